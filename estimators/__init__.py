@@ -1,0 +1,1 @@
+"""Mortality estimators: tables in, estimates out."""

@@ -1,0 +1,1 @@
+"""Model life tables and fertility schedules."""

@@ -1,0 +1,1 @@
+"""Regenerated and new correction factors."""

@@ -1,0 +1,1 @@
+"""The microsimulation and its ledger."""

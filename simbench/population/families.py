@@ -1,0 +1,22 @@
+"""An index from each mother to her children."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+
+@njit(cache=True)
+def index_children(mother: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """A counting sort by mother: the children of row i are `children[first[i]:first[i + 1]]`."""
+    first = np.zeros(len(mother) + 2, np.int32)
+    for parent in mother:
+        if parent >= 0:
+            first[parent + 2] += 1
+    for row in range(2, len(first)):
+        first[row] += first[row - 1]
+    children = np.empty(first[-1], np.int32)
+    for child, parent in enumerate(mother):
+        if parent >= 0:
+            children[first[parent + 1]] = child
+            first[parent + 1] += 1
+    return first[:-1], children

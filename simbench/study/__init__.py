@@ -1,0 +1,1 @@
+"""Experiments, their runner and their scores."""

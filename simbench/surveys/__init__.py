@@ -1,0 +1,1 @@
+"""Who answers, what they get wrong, and who is sampled."""
