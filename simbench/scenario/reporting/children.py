@@ -1,0 +1,7 @@
+"""Errors in reports of children ever born and surviving."""
+
+from simbench.scenario.base import Settings
+
+
+class ChildErrors(Settings):
+    """Errors in reports of children ever born and surviving."""

@@ -1,0 +1,135 @@
+"""Exact deaths, births and exposure among residents, by sex, calendar month and age, in one pass."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from simbench.population.ledger import FEMALE, Dates, Ledger, Mask
+
+Floats = NDArray[np.float64]
+
+MONTHLY_UNTIL, OLDEST = 5, 110
+AGES = np.concatenate([np.arange(12 * MONTHLY_UNTIL) / 12, np.arange(MONTHLY_UNTIL, OLDEST + 1.0)])
+"""Where each age interval starts: by month to age 5, then by year. The last is open."""
+WIDTHS = np.append(np.diff(AGES), 1.0)
+
+# UNLIVED is the time from each death to the end of its age interval, which gives the mean age at death.
+EXPOSURE, DEATHS, UNLIVED, AIDS_DEATHS, AIDS_UNLIVED, BIRTHS = range(6)
+_LAST = len(AGES) - 1
+
+
+def count_events(ledger: Ledger) -> Floats:
+    """An array by sex, month since the start, quantity (EXPOSURE...) and age interval. Time is in years."""
+    months = math.ceil(12 * (ledger.end - ledger.start) - 1e-9)
+    counts = np.zeros((2, months, BIRTHS + 1, len(AGES)))
+    life = (ledger.birth, ledger.death, ledger.immigrated, ledger.emigrated)
+    _add_exposure(counts, ledger.start, ledger.end, ledger.sex, *life)
+    _add_deaths(counts, ledger.start, ledger.end, ledger.sex, ledger.aids_death, *life)
+    _add_births(counts, ledger.start, ledger.mother, ledger.birth, ledger.immigrated)
+    return counts
+
+
+@njit(cache=True)
+def _interval(age_in_months: int) -> int:
+    if age_in_months < 12 * MONTHLY_UNTIL:
+        return max(age_in_months, 0)
+    return min(age_in_months // 12 + 11 * MONTHLY_UNTIL, _LAST)
+
+
+@njit(cache=True)
+def _add_exposure(
+    counts: Floats,
+    start: float,
+    end: float,
+    sex: NDArray[np.int8],
+    birth: Dates,
+    death: Dates,
+    immigrated: Dates,
+    emigrated: Dates,
+) -> None:
+    """Follow each monthly birth cohort through the calendar.
+
+    Someone born a fraction `phase` into a month spends that fraction of every later month at one age in
+    months, and the rest at the next. So a cohort's head count and its sum of phases give both Lexis
+    triangles exactly, and a person costs two entries in a difference array however long they live.
+    """
+    months = counts.shape[1]
+    changes = np.zeros((2, months + 1, 4))
+    row = 0
+    while row < len(birth):
+        cohort = math.floor(12 * (birth[row] - start))
+        while row < len(birth) and math.floor(12 * (birth[row] - start)) <= cohort:
+            entry = max(birth[row], immigrated[row], start)
+            leaving = min(death[row], emigrated[row], end)
+            if entry < leaving:
+                phase = 12 * (birth[row] - start) - cohort
+                for date, sign in ((entry, 1.0), (leaving, -1.0)):
+                    time = 12 * (date - start)
+                    month = min(int(time), months)
+                    changes[sex[row], month, 0] += sign
+                    changes[sex[row], month, 1] += sign * phase
+                    changes[sex[row], month, 2] += sign * max(phase - (time - month), 0.0)
+                    changes[sex[row], month, 3] += sign * (1 - max(phase, time - month))
+            row += 1
+        _spread_cohort(counts, changes, cohort)
+
+
+@njit(cache=True)
+def _spread_cohort(counts: Floats, changes: Floats, cohort: int) -> None:
+    """Add one cohort's exposure to `counts`, and clear `changes` for the next.
+
+    `changes` holds, by sex and month: the change in head count, the change in the sum of phases, and the
+    part months of those who came or went, at the younger and the older age.
+    """
+    for sex in range(2):
+        present = phases = 0.0
+        for month in range(max(cohort, 0), counts.shape[1]):
+            younger = phases + changes[sex, month, 2]
+            older = present - phases + changes[sex, month, 3]
+            if younger != 0 or older != 0:
+                counts[sex, month, EXPOSURE, _interval(month - cohort - 1)] += younger / 12
+                counts[sex, month, EXPOSURE, _interval(month - cohort)] += older / 12
+            present += changes[sex, month, 0]
+            # Rounding must not leave an extinct cohort with a trace of exposure.
+            phases = phases + changes[sex, month, 1] if present else 0.0
+    changes[:] = 0.0
+
+
+@njit(cache=True)
+def _add_deaths(
+    counts: Floats,
+    start: float,
+    end: float,
+    sex: NDArray[np.int8],
+    aids_death: Mask,
+    birth: Dates,
+    death: Dates,
+    immigrated: Dates,
+    emigrated: Dates,
+) -> None:
+    for row in range(len(birth)):
+        if max(start, immigrated[row]) <= death[row] < min(end, emigrated[row]):
+            month = min(int(12 * (death[row] - start)), counts.shape[1] - 1)
+            age = death[row] - birth[row]
+            interval = _interval(int(12 * age))
+            unlived = max(AGES[interval] + WIDTHS[interval] - age, 0.0)
+            counts[sex[row], month, DEATHS, interval] += 1
+            counts[sex[row], month, UNLIVED, interval] += unlived
+            if aids_death[row]:
+                counts[sex[row], month, AIDS_DEATHS, interval] += 1
+                counts[sex[row], month, AIDS_UNLIVED, interval] += unlived
+
+
+@njit(cache=True)
+def _add_births(
+    counts: Floats, start: float, mother: NDArray[np.int32], birth: Dates, immigrated: Dates
+) -> None:
+    """Births in the country, by the mother's age."""
+    for row in range(len(birth)):
+        if mother[row] >= 0 and immigrated[row] <= birth[row] and birth[row] >= start:
+            month = min(int(12 * (birth[row] - start)), counts.shape[1] - 1)
+            counts[FEMALE, month, BIRTHS, _interval(int(12 * (birth[row] - birth[mother[row]])))] += 1
