@@ -1,0 +1,23 @@
+"""Published constants as arrays. Plain `csv`, so that building a life table does not import pandas."""
+
+import csv
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@cache
+def _rows(name: str) -> tuple[dict[str, str], ...]:
+    lines = (files("estimators") / "data" / f"{name}.csv").read_text(encoding="utf-8").splitlines()
+    return tuple(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+@cache
+def published(name: str, *columns: str, **where: str) -> NDArray[np.float64]:
+    """The columns of a data file, one a row of the result, from the lines that match `where`."""
+    rows = [row for row in _rows(name) if all(row[key] == value for key, value in where.items())]
+    figures = np.array([[float(row[column] or "nan") for row in rows] for column in columns])
+    figures.flags.writeable = False
+    return figures
