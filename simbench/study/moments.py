@@ -1,0 +1,41 @@
+"""Means and standard deviations that take one replicate at a time, so memory does not grow with their number."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Moments:
+    """Welford's (1962) running moments for each entry of a table. NaN is skipped, and rows may be added."""
+
+    def __init__(self, columns: int) -> None:
+        self.n = np.zeros((0, columns), dtype=np.int64)
+        self._mean = np.zeros((0, columns))
+        self._squares = np.zeros((0, columns))
+
+    def add(self, values: Array) -> None:
+        if new := len(values) - len(self.n):
+            self.n, self._mean, self._squares = (
+                np.pad(array, ((0, new), (0, 0))) for array in (self.n, self._mean, self._squares)
+            )
+        known = np.isfinite(values)
+        self.n += known
+        step = np.where(known, values - self._mean, 0)
+        self._mean += step / np.maximum(self.n, 1)
+        self._squares += step * np.where(known, values - self._mean, 0)
+
+    @property
+    def mean(self) -> Array:
+        return np.where(self.n > 0, self._mean, np.nan)
+
+    @property
+    def sd(self) -> Array:
+        return np.sqrt(self._squares / np.where(self.n > 1, self.n - 1, np.nan))
+
+    @property
+    def mcse(self) -> Array:
+        """The Monte Carlo standard error of the mean."""
+        return self.sd / np.sqrt(np.maximum(self.n, 1))
