@@ -1,0 +1,140 @@
+"""A declared column, and the conversion and checking of its cells."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from estimators.core.ages import OLDEST, age_bounds, age_group_label
+from estimators.core.dates import FIRST_YEAR, LAST_YEAR, decimal_year
+from estimators.core.names import key
+from estimators.core.rows import refuse
+
+Kind = Literal["count", "proportion", "number", "date", "age_group", "age", "text", "code"]
+
+_LARGEST = 1e15  # whole numbers are exact in float64 up to about 9e15
+_RANGES: dict[str, tuple[float, float, str]] = {
+    "count": (0, _LARGEST, "give a count of 0 or more"),
+    "proportion": (0, 1, "give a proportion between 0 and 1, not per cent or per 1,000"),
+    "number": (-_LARGEST, _LARGEST, "give a finite number"),
+    "code": (-_LARGEST, _LARGEST, "give a whole number"),
+    "age": (0, OLDEST, "give an age in years, and leave out rows whose age is not known"),
+    "date": (FIRST_YEAR, LAST_YEAR, "give a decimal year (2008.45) or an ISO date (2008-06-14)"),
+}
+
+# Labels that DHS files give to missing-value codes.
+_UNKNOWN = frozenset(("missing", "dontknow", "dk", "unknown", "inconsistent", "notstated", "na"))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column of an input table.
+
+    `age_group` and `text` arrive as strings; `code` as int64, unless it may be blank or missing; all else
+    as float64. `labels` gives the code of each value label, and the codes in `missing` arrive as NaN.
+    A `repeated` column `mm1` stands for `mm1_01`, `mm1_02` and so on.
+    """
+
+    name: str
+    kind: Kind
+    description: str = ""
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
+    required: bool = True
+    blank: bool = False
+    repeated: bool = False
+    labels: Mapping[str, float] = field(default_factory=dict)
+    missing: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(Kind):
+            raise TypeError(f"column {self.name!r}: kind must be one of {', '.join(get_args(Kind))}")
+
+    @cached_property
+    def codes(self) -> dict[str, float]:
+        """The value of each label, by its key."""
+        unknown = _UNKNOWN if self.missing or (self.blank and self.kind == "code") else ()
+        return dict.fromkeys(unknown, math.nan) | {key(label): code for label, code in self.labels.items()}
+
+    @property
+    def may_be_blank(self) -> bool:
+        return self.blank or bool(self.missing)
+
+    def convert(self, frame: pd.DataFrame, header: Any) -> NDArray[Any]:
+        """The checked values of `frame[header]`."""
+        cells = frame[header]
+        if self.kind in ("text", "age_group"):
+            return self._labels(frame, header, cells)
+        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iufb":
+            values = cells.to_numpy()
+        else:
+            values = _each_distinct(frame, header, cells, self._number, math.nan).astype(float)
+        if self.missing:
+            values = np.where(np.isin(values, self.missing), np.nan, values)
+        self._check(frame, header, values)
+        whole = self.kind == "code" and not self.may_be_blank
+        return values.astype(np.int64 if whole else np.float64, copy=False)
+
+    def _number(self, cell: Any) -> float:
+        if isinstance(cell, str) and not cell.strip():
+            return math.nan
+        if self.kind == "age":
+            return math.nan if key(cell) in self.codes else age_bounds(cell)[0]
+        if self.kind == "date":
+            return decimal_year(cell)
+        try:
+            return float(cell)
+        except (TypeError, ValueError):
+            if key(cell) in self.codes:
+                return self.codes[key(cell)]
+            labels = f" or one of {', '.join(self.labels)}" if self.labels else ""
+            raise ValueError(f"{str(cell)!r} is not a number{labels}; correct it") from None
+
+    def _labels(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> NDArray[Any]:
+        if self.kind == "text":
+            values = _each_distinct(frame, header, cells, as_text, "")
+        else:
+            starts = set(_each_distinct(frame, header, cells, lambda cell: age_bounds(cell)[0], math.nan))
+            values = _each_distinct(frame, header, cells, lambda cell: age_group_label(cell, starts), "")
+        if not self.may_be_blank:
+            refuse(frame, values == "", f"{header} is empty; fill it in or remove the row")
+        return values
+
+    def _check(self, frame: pd.DataFrame, header: Any, values: NDArray[Any]) -> None:
+        low, high, fix = _RANGES[self.kind]
+        fractions = self.kind == "code" and values.dtype.kind == "f"
+        if not fractions and low <= values.min() and values.max() <= high:
+            return
+        if not self.may_be_blank:
+            refuse(frame, np.isnan(values), f"{header} is empty; fill it in or remove the row")
+        bad = (values < low) | (values > high)
+        if fractions:
+            bad |= np.floor(values) < values
+        if bad.any():
+            refuse(frame, bad, f"{header} is {values[bad][0]:g}; {fix}")
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a label: the 11.0 of a numeric column is `11`."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+def _each_distinct(
+    frame: pd.DataFrame, header: Any, cells: pd.Series, convert: Callable[[Any], Any], empty: Any
+) -> NDArray[Any]:
+    """Convert each distinct cell once, so that microdata cost one pass."""
+    places, distinct = pd.factorize(cells.to_numpy() if len(cells) < 200 else cells.array)
+    converted = np.full(len(distinct) + 1, empty, dtype=object)  # factorize puts empty cells at -1
+    for place, cell in enumerate(pd.Index(distinct) if distinct.dtype.kind == "M" else distinct.tolist()):
+        try:
+            converted[place] = convert(cell)
+        except ValueError as error:
+            refuse(frame, places == place, f"{header}: {error}")
+    return converted[places]

@@ -1,0 +1,155 @@
+"""Declared input tables, and the matching of a user's headers to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from estimators.core.columns import Column
+from estimators.core.names import key, words
+from estimators.core.rows import source
+from estimators.errors import InputError
+
+Example = str | Callable[[], str]
+
+# Other names that hold wherever a table declares the column. A column's own aliases come first.
+USUAL_NAMES = {
+    "age_group": ("age", "ages", "age groups", "age range", "agegrp", "age in years", "age years"),
+    "age": ("age group", "ages", "age groups", "age start", "agegrp", "age in years", "age years"),
+    "women": ("number of women", "no of women", "total women"),
+    "ever_born": ("ceb", "children ever born", "total children ever born"),
+    "surviving": ("cs", "children surviving", "surviving children", "children alive", "living children"),
+}
+
+
+@dataclass(frozen=True)
+class Match:
+    """A header of the user's table, and the declared column that it fills under `name`."""
+
+    header: Any
+    name: str
+    column: Column
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """One layout in which a table may come."""
+
+    description: str
+    columns: tuple[Column, ...]
+
+    def match(self, headers: Iterable[Any]) -> list[Match]:
+        """The headers that this form can use. Declared names come first, then aliases in their order."""
+        free: dict[str, list[Any]] = {}
+        for header in headers:
+            free.setdefault(key(header), []).append(header)
+        found = {column: _numbered(column, free) for column in self.columns if column.repeated}
+        for spellings in (_own_name, _aliases, _usual_names):
+            for column in self.columns:
+                spelling = next((s for s in map(key, spellings(column)) if s in free), None)
+                if column not in found and spelling is not None:
+                    found[column] = [Match(header, column.name, column) for header in free.pop(spelling)]
+        return [match for column in self.columns for match in found.get(column, ())]
+
+    def lacks(self, matches: Iterable[Match]) -> list[str]:
+        """The required columns that are not among the matches."""
+        present = {match.column for match in matches}
+        return [column.name for column in self.columns if column.required and column not in present]
+
+
+def _own_name(column: Column) -> tuple[str, ...]:
+    return (column.name,)
+
+
+def _aliases(column: Column) -> tuple[str, ...]:
+    return column.aliases
+
+
+def _usual_names(column: Column) -> tuple[str, ...]:
+    return USUAL_NAMES.get(column.name, ())
+
+
+def _numbered(column: Column, free: dict[str, list[Any]]) -> list[Match]:
+    """Stata's `mm1_01` and SPSS's `MM1$01`, in order of their number."""
+    stems = {words(name) for name in (column.name, *column.aliases)}
+    matches = [
+        Match(header, f"{column.name}_{int(parts[-1]):02d}", column)
+        for headers in free.values()
+        for header in headers
+        if (parts := words(header))[:-1] in stems and parts[-1].isdecimal()
+    ]
+    return sorted(matches, key=lambda match: (len(match.name), match.name))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """An input of an estimator. `outside` marks knowledge that no census or survey supplies by itself."""
+
+    name: str
+    description: str
+    forms: tuple[Form, ...]
+    example: Example = ""
+    outside: bool = False
+
+    def match(self, headers: Iterable[Any], where: str = "table") -> tuple[Match, ...]:
+        """The matches of the first form whose required columns are all present."""
+        try:
+            return _first_form(self, tuple(headers))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+
+    def prepare(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The declared columns of `frame`, renamed, converted and checked."""
+        index = frame.index
+        if index.name is None:
+            frame = frame.copy(deep=False)
+            frame.index = index = index.to_flat_index().rename(self.name)
+        matches = self.match(frame.columns.tolist(), source(frame))
+        if not len(index):
+            raise InputError(f"{source(frame)}: there are no rows under the header; add the data")
+        columns = {match.name: match.column.convert(frame, match.header) for match in matches}
+        return pd.DataFrame(columns, index=index, copy=False)
+
+
+@lru_cache(maxsize=512)
+def _first_form(table: Table, headers: tuple[Any, ...]) -> tuple[Match, ...]:
+    tried = [(form, form.match(headers)) for form in table.forms]
+    for form, matches in tried:
+        if matches and not form.lacks(matches):
+            _refuse_twins(matches)
+            return tuple(matches)
+    form, matches = max(tried, key=lambda pair: (len(pair[1]), -len(pair[0].lacks(pair[1]))))
+    lacking = form.lacks(matches) or [form.columns[0].name]
+    shown = ", ".join(str(header)[:40] for header in headers[:12]) + (", ..." if len(headers) > 12 else "")
+    raise InputError(
+        f"no column {', '.join(map(repr, lacking))} for the {table.name} table ({form.description}). "
+        f"The headers are: {shown}. Rename a header, or map it with --column {lacking[0]}=HEADER"
+    )
+
+
+def _refuse_twins(matches: list[Match]) -> None:
+    seen: dict[str, Any] = {}
+    for match in matches:
+        if match.name in seen:
+            raise InputError(
+                f"the columns {seen[match.name]!r} and {match.header!r} could both be {match.name}; "
+                "rename or remove one"
+            )
+        seen[match.name] = match.header
+
+
+def repeated(frame: pd.DataFrame, name: str) -> NDArray[np.float64]:
+    """The repeats of a column side by side: a row per respondent, and `name_01`, `name_02`... across."""
+    headers = [h for h in frame.columns if h.rpartition("_")[0] == name and h.rpartition("_")[2].isdecimal()]
+    return frame[headers].to_numpy(dtype=float)
+
+
+def example_text(example: Example) -> str:
+    """An example as CSV text that ends in one newline."""
+    return (example() if callable(example) else example).strip("\n") + "\n"
