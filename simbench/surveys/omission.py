@@ -1,0 +1,94 @@
+"""The children a mother reports: some are left out, and some stillbirths are added.
+
+Draws belong to the child, so every questionnaire of one survey leaves out the same children.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.population.ledger import Dates, Mask, Rows
+
+if TYPE_CHECKING:
+    from simbench.surveys.interview import Interview
+
+CHILD_ERRORS = ("omitted_child_deaths", "omitted_births", "stillbirths_counted")
+
+
+class Children(NamedTuple):
+    """Reported births. A mother's are adjacent and in order of date."""
+
+    mother: Rows
+    """Position among the mothers who were asked."""
+    row: Rows
+    """Ledger row. A stillbirth has that of the live birth before it, which gives it a sex."""
+    birth: Dates
+    death: Dates
+    """Infinite for a child alive at the interview."""
+
+
+def reported_children(interview: Interview, mothers: Rows, since: float = -np.inf) -> Children:
+    """The births from `since` to the interview, as `mothers` (ledger rows) report them."""
+    ledger = interview.ledger
+    mother, row = ledger.children_of(mothers, interview.date)
+    if since > -np.inf:
+        # A stillbirth can follow a live birth of up to two years before.
+        recent = row >= ledger.born_between(-np.inf, since - 2).stop
+        mother, row = mother[recent], row[recent]
+    death = ledger.death[row]
+    children = Children(mother, row, ledger.birth[row], np.where(death <= interview.date, death, np.inf))
+    if not any(getattr(interview.errors, kind).enabled for kind in CHILD_ERRORS):
+        return children if since == -np.inf else _only(children, children.birth >= since)
+    kept = _only(children, ~omitted(interview, row) & (children.birth >= since))
+    after, date = counted_stillbirths(interview, row)
+    stillborn = _only(Children(mother[after], row[after], date, date), date >= since)
+    if not len(stillborn.row):
+        return kept
+    # Dates are far below 4096, so one key orders births by mother and then by date.
+    place = np.searchsorted(kept.mother * 4096.0 + kept.birth, stillborn.mother * 4096.0 + stillborn.birth)
+    order = np.lexsort((stillborn.birth, stillborn.mother))
+    return Children(*(np.insert(a, place[order], b[order]) for a, b in zip(kept, stillborn, strict=True)))
+
+
+def omitted(interview: Interview, children: Rows) -> Mask:
+    """Which of these children (ledger rows, born by the interview) their mothers leave out."""
+    ledger, births, deaths = (
+        interview.ledger,
+        interview.errors.omitted_births,
+        interview.errors.omitted_child_deaths,
+    )
+    left_out = np.zeros(len(children), bool)
+    if births.enabled:
+        factor = births.odds_ratio ** ((interview.date - ledger.birth[children]) / 10)
+        left_out = interview.uniform("omitted_births", children) < with_odds(births.share, factor)
+    if deaths.enabled:
+        dead = np.flatnonzero(ledger.death[children] <= interview.date)
+        rows = children[dead]
+        factor = deaths.odds_ratio ** ((interview.date - ledger.death[rows]) / 10)
+        factor[ledger.death[rows] - ledger.birth[rows] < 1 / 12] *= deaths.neonatal_ratio
+        left_out[dead] |= interview.uniform("omitted_child_deaths", rows) < with_odds(deaths.share, factor)
+    return left_out
+
+
+def counted_stillbirths(interview: Interview, children: Rows) -> tuple[Rows, Dates]:
+    """Stillbirths reported as live births: the position in `children` of the birth before each, and its date."""
+    error = interview.errors.stillbirths_counted
+    if not error.enabled:
+        return np.empty(0, np.intp), np.empty(0)
+    after = np.flatnonzero(
+        interview.uniform("stillbirths_counted", children) < error.stillbirths * error.share
+    )
+    date = interview.ledger.birth[children[after]] + 1 + interview.uniform("stillbirth_date", children[after])
+    return after[date <= interview.date], date[date <= interview.date]
+
+
+def with_odds(share: float, factor: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The probability whose odds are `factor` times those of `share`."""
+    return share * factor / (1 - share + share * factor)
+
+
+def _only(children: Children, keep: Mask) -> Children:
+    return Children(*(column[keep] for column in children))
