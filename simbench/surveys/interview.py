@@ -1,0 +1,204 @@
+"""One survey of one population, seen at one of the four stages."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimators.errors import InputError
+from simbench.population.ledger import SEXES, Dates, Ledger, Mask, Rows
+from simbench.scenario.reporting import Reporting
+from simbench.scenario.surveys import Survey
+from simbench.surveys import ages, draws, enumeration, sampling
+from simbench.truth.period import Truth
+
+STAGES = ("complete", "survivors", "reported", "sampled")
+RESPONDENT_ERRORS = (*ages.KINDS, *enumeration.KINDS)
+"""The errors that act through `Interview.respondents`."""
+OLDEST_ASKED = 120
+"""At the `complete` stage the dead answer too, up to the age they would have been."""
+
+T = TypeVar("T")
+P = ParamSpec("P")
+
+
+class Respondents(NamedTuple):
+    """In birth order. The arrays are shared between questionnaires, and read-only."""
+
+    rows: NDArray[np.int64]
+    age: NDArray[np.int64]
+    """Completed years, as stated."""
+    weight: NDArray[np.float64]
+    """About 1 on average, as in a DHS file; `Interview.expansion` raises it to the population."""
+    cluster: NDArray[np.int64]
+    """From 0 up to `Interview.clusters`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Interview:
+    """What a questionnaire is given. Interviews made from one another share their work."""
+
+    ledger: Ledger
+    truth: Truth
+    survey: Survey
+    stage: str
+    reporting: Reporting
+    seed: int | np.random.SeedSequence
+    _cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.stage not in STAGES:
+            raise ValueError(f"{self.stage!r} is not a stage; use one of {', '.join(STAGES)}")
+        if not self.ledger.start < self.date <= self.ledger.end:
+            raise InputError(
+                f"a survey round in {self.date:g} is outside the simulation, {self.ledger.start:g} to "
+                f"{self.ledger.end:g}; change the survey's `date` or `interval`"
+            )
+
+    @property
+    def date(self) -> float:
+        return self.survey.date
+
+    @cached_property
+    def errors(self) -> Reporting:
+        """The errors made at this stage: none at `complete` and `survivors`."""
+        return self.reporting if self.stage in STAGES[2:] else self.reporting.only(())
+
+    @property
+    def is_sample(self) -> bool:
+        """Whether only some clusters answer."""
+        return self.stage == "sampled" and self.survey.kind == "sample"
+
+    @property
+    def clusters(self) -> int:
+        """How many clusters there are. One may be empty."""
+        return len(self._sample.weight) if self.is_sample else sampling.RANDOM_GROUPS
+
+    @property
+    def expansion(self) -> float:
+        """What turns weighted counts into totals for the population."""
+        return self._sample.expansion if self.is_sample else 1.0
+
+    @property
+    def note(self) -> str:
+        """A warning for the user if the population is too small for the sample, else empty."""
+        return self._sample.note if self.is_sample else ""
+
+    def at(self, stage: str, reporting: Reporting | None = None) -> Interview:
+        """The same survey at another stage, and perhaps with other errors."""
+        return replace(self, stage=stage, reporting=self.reporting if reporting is None else reporting)
+
+    def everyone(self) -> Interview:
+        """The same stage without sampling."""
+        return self.at("reported") if self.stage == "sampled" else self
+
+    def earlier(self, years: float | None = None) -> Interview:
+        """A round of the same design and stage, `years` before (by default the survey's `interval`)."""
+        date = self.date - (self.survey.interval if years is None else years)
+        return replace(self, survey=self.survey.model_copy(update={"date": date}))
+
+    def uniform(self, kind: str, rows: Rows) -> NDArray[np.float64]:
+        """A draw in [0, 1) for each row, fixed by the seed, the date, `kind` and the row."""
+        return draws.uniform(self.seed, f"{self.date:.6f}/{kind}", rows)
+
+    def respondents(
+        self, low: float = 0, high: float = math.inf, sex: int | str | None = None
+    ) -> Respondents:
+        """Those who answer at this stage, with low <= stated age < high.
+
+        Nobody answers who had not lived in the country by the survey.
+        """
+        code = SEXES.index(sex) if sex in SEXES else None if sex == "both" else sex
+        key = ("respondents", low, high, code)
+        return self.remember(key, lambda: self._select(low, high, code), RESPONDENT_ERRORS)
+
+    def sampled(self, rows: Rows) -> tuple[Rows, NDArray[np.float64], NDArray[np.int64]]:
+        """Those of `rows`, living or dead, whose cluster was drawn; with their weights and clusters."""
+        if not self.is_sample:
+            return rows, np.ones(len(rows)), (self._family[rows] % sampling.RANDOM_GROUPS).astype(np.int64)
+        rows = rows[self._sample.cluster[rows] >= 0]
+        cluster = self._sample.cluster[rows].astype(np.int64)
+        return rows, self._sample.weight[cluster], cluster
+
+    def reported_age(
+        self, rows: Rows, exact: Dates | None = None, *, dead: bool = False
+    ) -> NDArray[np.int64]:
+        """Completed years as stated, for people whose exact ages are `exact` (by default, at the survey)."""
+        if exact is None:
+            exact = self.date - self.ledger.birth[rows]
+        return ages.stated_age(self.errors, self.ledger, self.date, rows, exact, self.uniform, dead)
+
+    def age_at_death(self, rows: Rows) -> NDArray[np.int64]:
+        """Completed years at death as stated, for people who have died."""
+        return self.reported_age(rows, self.ledger.death[rows] - self.ledger.birth[rows], dead=True)
+
+    def dated_by_calendar(self, rows: Rows) -> Mask:
+        """Whose age comes from the event calendar. Its dates are `date` less `errors.event_calendar.events`."""
+        return ages.dated_by_calendar(self.errors.event_calendar, self.ledger, self.date, rows, self.uniform)
+
+    def remember(self, key: Hashable, compute: Callable[[], T], errors: tuple[str, ...] | None = None) -> T:
+        """Compute once for all the stages that have the same people and the same `errors` (by default, all)."""
+        made = tuple(item for item in self._made if errors is None or item[0] in errors)
+        return self._once((key, self.stage == "complete", self.is_sample, made), compute)
+
+    def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        key = (key, self.survey)
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]
+
+    @cached_property
+    def _made(self) -> tuple[tuple[str, str], ...]:
+        return tuple((kind, repr(error)) for kind, error in self.errors if error.enabled)
+
+    @property
+    def _family(self) -> NDArray[np.int32]:
+        return self._once("family", lambda: sampling.families(self.ledger, self.date))
+
+    @property
+    def _sample(self) -> sampling.Sample:
+        return self._once(
+            "sample", lambda: sampling.draw_sample(self.ledger, self.survey, self._family, self.uniform)
+        )
+
+    def _select(self, low: float, high: float, sex: int | str | None) -> Respondents:
+        roster = self.remember("roster", self._roster, RESPONDENT_ERRORS)
+        wanted = (roster.age >= low) & (roster.age < high)
+        if sex is not None:
+            wanted &= self.ledger.sex[roster.rows] == sex
+        return roster if wanted.all() else _subset(roster, wanted)
+
+    def _roster(self) -> Respondents:
+        born = self.ledger.born_between(self.date - OLDEST_ASKED, self.date)
+        answers = self.ledger.arrived if self.stage == "complete" else self.ledger.resident
+        rows, weight, cluster = self.sampled(born.start + np.flatnonzero(answers(self.date, born)))
+        weight = weight * enumeration.times_counted(self.errors, self.ledger, self.survey, rows, self.uniform)
+        return _subset(
+            Respondents(rows.astype(np.int64), self.reported_age(rows), weight, cluster), weight > 0
+        )
+
+
+def _subset(respondents: Respondents, wanted: Mask) -> Respondents:
+    if not wanted.all():
+        places = np.flatnonzero(wanted)
+        respondents = Respondents(*(column[places] for column in respondents))  # type: ignore[arg-type]
+    for column in respondents:
+        column.flags.writeable = False
+    return respondents
+
+
+def shared(function: Callable[Concatenate[Interview, P], T]) -> Callable[Concatenate[Interview, P], T]:
+    """Remember `function(interview, ...)`, for work that several questionnaires need. Do not alter the result."""
+
+    @wraps(function)
+    def remembered(interview: Interview, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        key = (function, args, tuple(kwargs.items()))
+        return interview.remember(key, lambda: function(interview, *args, **kwargs))
+
+    return remembered

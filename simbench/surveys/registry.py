@@ -1,0 +1,83 @@
+"""Questionnaires: functions that turn an interview into the tables that estimators read."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from types import MappingProxyType
+from typing import NamedTuple
+
+import pandas as pd
+
+from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
+
+
+class Answers(NamedTuple):
+    """One table from a questionnaire."""
+
+    label: str
+    """Empty, or the variant: "female", "mother"."""
+    table: pd.DataFrame
+    truth: Mapping[str, float] = MappingProxyType({})
+    """True values that the ledger alone cannot give, such as the completeness of registration."""
+
+
+Ask = Callable[[Interview], list[Answers]]
+
+
+@dataclass(frozen=True)
+class Questionnaire:
+    name: str
+    table: str
+    """The name of the estimators' table that it fills."""
+    errors: tuple[str, ...]
+    """Every kind of reporting error that can change its answers."""
+    kinds: tuple[str, ...]
+    function: Ask
+
+    def __call__(self, interview: Interview) -> list[Answers]:
+        """The answers. Stages that cannot differ get the very same objects, so do not alter them."""
+        return interview.remember(self, lambda: self.function(interview), self.errors)
+
+
+_REGISTERED: dict[str, Questionnaire] = {}
+
+
+def questionnaire(
+    name: str,
+    *,
+    errors: tuple[str, ...] = (),
+    kinds: tuple[str, ...] = ("census", "sample"),
+    table: str | None = None,
+    respondents: bool = True,
+) -> Callable[[Ask], Questionnaire]:
+    """Register a questionnaire for `table` (by default `name`).
+
+    Errors of age and enumeration are added to `errors`, unless it has no `respondents`.
+    """
+
+    def register(function: Ask) -> Questionnaire:
+        felt = tuple(dict.fromkeys((*errors, *(RESPONDENT_ERRORS if respondents else ()))))
+        known = _REGISTERED.get(name)
+        if known and known.function.__module__ != function.__module__:
+            raise ValueError(f"the questionnaire {name!r} is already declared in {known.function.__module__}")
+        _REGISTERED[name] = Questionnaire(name, table or name, felt, tuple(kinds), function)
+        return _REGISTERED[name]
+
+    return register
+
+
+def questionnaires() -> Mapping[str, Questionnaire]:
+    """Every questionnaire, by name."""
+    _discover()
+    return MappingProxyType(_REGISTERED)
+
+
+@cache
+def _discover() -> None:
+    package = importlib.import_module("simbench.surveys.questionnaires")
+    for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+        importlib.import_module(module.name)

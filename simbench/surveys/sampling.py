@@ -1,0 +1,98 @@
+"""A stratified sample of whole clusters, each a few families of one social group."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from simbench.population.ledger import FEMALE, Ledger, Rows
+from simbench.scenario.surveys import Survey
+
+FAMILY_DEPTH = 70
+"""A family is everyone descended through women from someone born this many years or more before the survey."""
+URBAN_SHARE = (0.5, 0.25)
+"""Share of each social group's areas that are urban. Assumed; unequal, so that the weights matter."""
+RANDOM_GROUPS = 100
+"""Where nobody is sampled, families are dealt into this many groups, to stand for clusters in a jackknife."""
+
+
+class Sample(NamedTuple):
+    """The clusters drawn for one survey."""
+
+    cluster: NDArray[np.int32]
+    """For each row of the ledger born by the survey, its cluster counting from 0, or -1 if not drawn."""
+    weight: NDArray[np.float64]
+    """For each cluster, the inverse of its chance of selection, divided by `expansion`."""
+    expansion: float
+    """Areas in the country for each cluster drawn."""
+    note: str
+
+
+def families(ledger: Ledger, date: float) -> NDArray[np.int32]:
+    """For everyone born by `date`, the row of the head of their family."""
+    recent = ledger.born_between(date - FAMILY_DEPTH, date)
+    return _follow_mothers(ledger.mother[: recent.stop], recent.start)
+
+
+@njit(cache=True)
+def _follow_mothers(mother: NDArray[np.int32], first: int) -> NDArray[np.int32]:
+    head = np.arange(len(mother), dtype=np.int32)
+    for row in range(first, len(mother)):
+        if mother[row] >= 0:
+            head[row] = head[mother[row]]
+    return head
+
+
+def draw_sample(
+    ledger: Ledger,
+    survey: Survey,
+    family: NDArray[np.int32],
+    uniform: Callable[[str, Rows], NDArray[np.float64]],
+) -> Sample:
+    """Settle each family in an area of its social group, then draw areas at random within each stratum.
+
+    Everyone in a drawn area is interviewed, so weighted totals are unbiased (Horvitz and Thompson 1952).
+    Areas share no kin, so they stay independent however much of a small population is drawn.
+    """
+    fertile = ledger.born_between(survey.date - 50, survey.date - 15)
+    is_woman = ledger.resident(survey.date, fertile) & (ledger.sex[fertile] == FEMALE)
+    women = np.bincount(ledger.group[family[fertile][is_woman]], minlength=2)
+    areas = np.maximum(np.round(women * survey.clusters / survey.women), 1).astype(np.int64)
+    urban = np.concatenate([np.arange(n) < round(n * s) for n, s in zip(areas, URBAN_SHARE, strict=True)])
+
+    strata = (np.flatnonzero(urban), np.flatnonzero(~urban))
+    lots = uniform("area drawn", np.arange(len(urban)))
+    cluster_of_area = np.full(len(urban), -1, np.int32)
+    weights: list[float] = []
+    for stratum, drawn in zip(strata, _allocate(survey, len(strata[0]), len(strata[1])), strict=True):
+        if drawn:
+            cluster_of_area[stratum[np.argsort(lots[stratum])[:drawn]]] = len(weights) + np.arange(drawn)
+            weights += [len(stratum) / drawn] * drawn
+
+    heads = np.flatnonzero(family == np.arange(len(family)))
+    group = ledger.group[heads]
+    area = group * areas[0] + (uniform("area settled", heads) * areas[group]).astype(np.int64)
+    cluster_of_head = np.empty(len(family), np.int32)
+    cluster_of_head[heads] = cluster_of_area[area]
+    expansion = len(urban) / len(weights)
+    note = _shortfall(survey, int(women.sum())) if len(weights) == len(urban) else ""
+    return Sample(cluster_of_head[family], np.array(weights) / expansion, expansion, note)
+
+
+def _allocate(survey: Survey, urban: int, rural: int) -> tuple[int, int]:
+    """Clusters to draw in each stratum: at least two, and no more than it has."""
+    wanted = round(survey.clusters * survey.oversampling * urban / (survey.oversampling * urban + rural))
+    in_towns = min(max(min(wanted, survey.clusters - 2), 2, survey.clusters - rural), urban)
+    return in_towns, min(survey.clusters - in_towns, rural)
+
+
+def _shortfall(survey: Survey, women: int) -> str:
+    return (
+        f"The sample of {survey.date:g} asks for {survey.women:,} women aged 15-49, but the population has "
+        f"too few to choose from (about {float(f'{women:.1g}'):,.0f}), so everyone was interviewed. "
+        "Raise `population.size` or lower the survey's `women`."
+    )
