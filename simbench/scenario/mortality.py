@@ -1,0 +1,79 @@
+"""Settings of non-AIDS mortality: its level, and how it differs between people."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictBool
+
+from simbench.scenario.base import AS_TOML, Probability, Settings, Trend, constant, within
+
+Pattern = Literal[
+    "west", "north", "south", "east", "latin_american", "chilean", "south_asian", "far_eastern", "general",
+    "log_quadratic",
+]  # fmt: skip
+RelativeRisk = Annotated[float, Field(ge=0.1, le=20, strict=True)]
+Variance = Annotated[float, Field(ge=0, le=2, strict=True)]
+
+
+class Differences(Settings):
+    """Relative risks of non-AIDS death. They share out the deaths; the overall rates stay as set.
+
+    Each is off at its default. The figure in brackets is the one that the country scenarios use.
+    """
+
+    young_mother: RelativeRisk = 1.0
+    """Under five, born to a mother under 20 (1.3, assumed)."""
+    old_mother: RelativeRisk = 1.0
+    """Under five, born to a mother of 35 or more (1.2, assumed)."""
+    first_birth: RelativeRisk = 1.0
+    """Under five, a first birth (1.2, assumed)."""
+    child_frailty: Variance = 0.0
+    """Variance of a gamma-distributed risk that a mother's children share under five (0.25, assumed)."""
+    adult_frailty: Variance = 0.0
+    """The same from age five, with families in the same order of risk (0.1, assumed)."""
+    per_sibling: Annotated[float, Field(ge=0.7, le=1.4, strict=True)] = 1.0
+    """For each elder sibling under five; from five, for each sibling born by age four (1.02, assumed)."""
+    mother_dying: RelativeRisk = 1.0
+    """Under five, in the year before and the year after the mother's death (2.2, Becquet et al. 2012)."""
+    hiv_exposed: RelativeRisk = 1.0
+    """Under five, born to an infected mother (1.46, Brennan et al. 2016)."""
+    group_share: Probability = 0.5
+    """Share of the founders in the second of two social groups. Children take their mother's group."""
+    group: RelativeRisk = 1.0
+    """In the second group, at all ages (1.3, assumed)."""
+
+
+class Crisis(Settings):
+    """A short rise in non-AIDS mortality, on top of the levels set."""
+
+    enabled: StrictBool = False
+    """Whether the crisis happens."""
+    date: Annotated[float, Field(strict=True)] = 2005.0
+    """When it begins, as a decimal year."""
+    years: Annotated[float, Field(gt=0, le=20, strict=True)] = 1.0
+    """How long it lasts."""
+    child: RelativeRisk = 2.0
+    """What it multiplies death rates by, under five."""
+    adult: RelativeRisk = 2.0
+    """The same from age five."""
+
+
+class Mortality(Settings):
+    """Non-AIDS mortality: a model life table for each year and sex, through a child and an adult level."""
+
+    family: Pattern = "west"
+    """The age pattern: a Coale-Demeny or UN family, or the log-quadratic model."""
+    child: Annotated[Trend, within(0.005, 0.5), AS_TOML] = constant(0.12)
+    """Non-AIDS 5q0 of both sexes together."""
+    child_male_ratio: Annotated[float, Field(ge=0.7, le=1.4, strict=True)] = 1.12
+    """Boys' 5q0 over girls'. Assumed."""
+    adult_female: Annotated[Trend, within(0.03, 0.7), AS_TOML] = constant(0.29)
+    """Women's non-AIDS 45q15."""
+    adult_male: Annotated[Trend, within(0.03, 0.7), AS_TOML] = constant(0.34)
+    """Men's non-AIDS 45q15."""
+    neonatal_ratio: Annotated[float, Field(ge=0.1, le=2, strict=True)] = 1.0
+    """Deaths in the first month, relative to what Alexander and Alkema (2018) predict from `child`.
+    They are held to at most 85% of infant deaths."""
+    differences: Differences = Differences()
+    crisis: Crisis = Crisis()
