@@ -139,11 +139,11 @@ class Interview:
         return self.reported_age(rows, self.ledger.death[rows] - self.ledger.birth[rows], dead=True)
 
     def dated_by_calendar(self, rows: Rows) -> Mask:
-        """Whose age comes from the event calendar. Its dates are `date` less `errors.event_calendar.events`."""
+        """Whose age is from the event calendar. Its dates are `date` less `errors.event_calendar.events`."""
         return ages.dated_by_calendar(self.errors.event_calendar, self.ledger, self.date, rows, self.uniform)
 
     def remember(self, key: Hashable, compute: Callable[[], T], errors: tuple[str, ...] | None = None) -> T:
-        """Compute once for all the stages that have the same people and the same `errors` (by default, all)."""
+        """Compute once for all stages with the same people and the same `errors` (by default, all)."""
         made = tuple(item for item in self._made if errors is None or item[0] in errors)
         return self._once((key, self.stage == "complete", self.is_sample, made), compute)
 
@@ -194,7 +194,7 @@ def _subset(respondents: Respondents, wanted: Mask) -> Respondents:
 
 
 def shared(function: Callable[Concatenate[Interview, P], T]) -> Callable[Concatenate[Interview, P], T]:
-    """Remember `function(interview, ...)`, for work that several questionnaires need. Do not alter the result."""
+    """Remember `function(interview, ...)`, for work that questionnaires share. Do not alter the result."""
 
     @wraps(function)
     def remembered(interview: Interview, /, *args: P.args, **kwargs: P.kwargs) -> T:

@@ -13,7 +13,7 @@ from simbench.population.ledger import FEMALE, Ledger, Rows
 from simbench.scenario.surveys import Survey
 
 FAMILY_DEPTH = 70
-"""A family is everyone descended through women from someone born this many years or more before the survey."""
+"""A family is all who descend through women from someone born at least this long before the survey."""
 URBAN_SHARE = (0.5, 0.25)
 """Share of each social group's areas that are urban. Assumed; unequal, so that the weights matter."""
 RANDOM_GROUPS = 100

@@ -22,7 +22,7 @@ def interview(ledger, stage="reported", *, date=None, kind="census", seed=1, sur
 
 
 def ledger_of(birth, start=1900.0, end=2025.0, **columns):
-    """A ledger from its dates of birth, in order, and any other columns. The rest say that nothing happened."""
+    """A ledger from its dates of birth, in order, and any other columns. In the rest, nothing happens."""
     n = len(birth)
     blank = {
         "sex": np.full(n, FEMALE, np.int8),
