@@ -25,10 +25,7 @@ class PeriodTable:
         self._exposure = exposure
         above = np.cumsum(exposure[::-1])[::-1]
         self._open = open_ = min(max(int((above >= OPEN_EXPOSURE).sum()) - 1, 0), _HIGHEST_OPEN)
-        # With few or no deaths in the open group, 1/m runs to infinity: allow half the years left to 110.
-        longest = (OLDEST - AGES[open_]) / 2
-        open_deaths = deaths[open_:].sum()
-        self._e_open = min(above[open_] / open_deaths, longest) if open_deaths and above[open_] else longest
+        self._e_open = _open_expectancy(AGES[open_], above[open_], deaths[open_:].sum())
 
         died = deaths > 1e-9
         q = np.divide(WIDTHS * deaths, exposure + unlived, out=np.zeros(len(AGES)), where=died)
@@ -58,3 +55,11 @@ class PeriodTable:
 
     def _lived(self, low: float, high: float) -> bool:
         return low < high and self._exposure[(_EDGES[1:] > low) & (high > AGES)].sum() > 1e-9
+
+
+def _open_expectancy(age: float, exposure: float, deaths: float) -> float:
+    """1/m, which runs to infinity as deaths get few: under ten, it is held to half the years left to 110."""
+    longest = (OLDEST - age) / 2
+    if not (deaths > 0 and exposure > 0):
+        return longest
+    return exposure / deaths if deaths >= 10 else min(exposure / deaths, longest)
