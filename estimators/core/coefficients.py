@@ -10,20 +10,20 @@ from pathlib import Path
 
 import pandas as pd
 
+from estimators.core.columns import Column
+from estimators.core.rows import refuse
+from estimators.core.tables import Form, Table
 from estimators.errors import InputError
 
 FORMAT_VERSION = 1
 
 
-def _parse(text: str) -> pd.DataFrame:
-    lines = dropwhile(lambda line: line.startswith("#"), text.splitlines())
-    return pd.read_csv(io.StringIO("\n".join(lines)), float_precision="round_trip")
-
-
 @cache
 def data_table(name: str) -> pd.DataFrame:
     """The table in `estimators/data/NAME.csv`. It is read once and shared, so do not change it."""
-    return _parse((files("estimators") / "data" / f"{name}.csv").read_text(encoding="utf-8"))
+    text = (files("estimators") / "data" / f"{name}.csv").read_text(encoding="utf-8")
+    lines = dropwhile(lambda line: line.startswith("#"), text.splitlines())
+    return pd.read_csv(io.StringIO("\n".join(lines)), float_precision="round_trip")
 
 
 def coefficient_table(name: str, coefficients: str | Path | None = None) -> pd.DataFrame:
@@ -33,13 +33,37 @@ def coefficient_table(name: str, coefficients: str | Path | None = None) -> pd.D
     path = Path(coefficients)
     if not path.is_file():
         raise InputError(f"{path}: there is no such file of coefficients; check the path")
-    return _replacement(name, path.resolve(), path.stat().st_mtime_ns)
+    status = path.stat()
+    return _replacement(name, path, (status.st_ino, status.st_size, status.st_mtime_ns))
 
 
 @lru_cache(maxsize=32)
-def _replacement(name: str, path: Path, modified: int) -> pd.DataFrame:
-    published, table = data_table(name), _parse(path.read_text(encoding="utf-8-sig"))
-    lacking = [column for column in published.columns if column not in table.columns]
-    if lacking:
-        raise InputError(f"{path}: no column {', '.join(lacking)}; give the columns {', '.join(published)}")
-    return table
+def _replacement(name: str, path: Path, version: tuple[int, ...]) -> pd.DataFrame:
+    from estimators.reading.request import Request
+    from estimators.reading.table import load, tidy
+
+    published = data_table(name)
+    columns = tuple(_like(published[header]) for header in published if not _is_provenance(header))
+    request = Request(Table(name, "", (Form("coefficients", columns),)), keep=None)
+    found = tidy(load(path, request), request)
+    if "format_version" in found:
+        newer = found["format_version"] != FORMAT_VERSION
+        refuse(found, newer, f"this release reads format version {FORMAT_VERSION} only; upgrade it")
+    table = request.table.prepare(found)
+    used = [match.header for match in request.table.match(found.columns)]
+    return pd.concat([table, found.drop(columns=used)], axis=1).reset_index(drop=True)
+
+
+def _is_provenance(header: str) -> bool:
+    """Columns that a regenerated table adds to the published layout."""
+    return header == "format_version" or header.endswith("_se") or header.startswith("se_")
+
+
+def _like(published: pd.Series) -> Column:
+    """The declaration of a column that holds what the published one does."""
+    name, blank = str(published.name), bool(published.isna().any())
+    if name in ("age_group", "respondents"):
+        return Column(name, "age_group", blank=blank)
+    if published.dtype.kind == "i" and name not in "abcdefg":  # a coefficient may happen to be whole
+        return Column(name, "code")
+    return Column(name, "number" if published.dtype.kind in "if" else "text", blank=blank)

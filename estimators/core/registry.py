@@ -70,6 +70,11 @@ def all() -> list[Estimator]:
     return list(dict.fromkeys([*builtin(), *_installed()]))
 
 
+def loaded() -> list[Estimator]:
+    """The estimators that `load` has read."""
+    return list(_loaded.values())
+
+
 def get(name: str) -> Estimator:
     """The estimator of that name: built in, installed, or from a file that `load` has read."""
     method = _loaded.get(name) or _built_in(name) or next((m for m in _installed() if m.name == name), None)
@@ -81,7 +86,7 @@ def get(name: str) -> Estimator:
 
 def table(name: str) -> Table:
     """The built-in input table of that name."""
-    known = {}
+    known: dict[str, Table] = {}
     for method in _search():
         known |= {table.name: table for table in method.tables}
         if name in known:

@@ -1,0 +1,139 @@
+"""Finding a table in rows of cells, as a text file or a worksheet holds them."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.errors import InputError
+from estimators.reading import limits
+from estimators.reading.request import Request, Sheet, notes
+from estimators.reading.text import clean
+
+Row = tuple[int, Sequence[Any]]  # its number as an editor shows it, and its cells
+
+FOOTNOTE = re.compile(
+    r"\s*(?:[*#†‡¹²³©]|```|\(?[a-z\d][)/]\s"
+    r"|(?:data )?(?:sources?|notes?|footnotes?|n\.?b|fuentes?|fonte|notas?)\b)",
+    re.IGNORECASE,
+)
+_CHUNK = 50_000
+
+
+@dataclass(frozen=True)
+class Header:
+    """The likeliest header among the first rows. `place` counts rows from 0."""
+
+    place: int
+    cells: list[Any]
+    fills_table: bool
+    rank: tuple[int, int]
+
+
+def _is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def find_header(rows: Sequence[Row], request: Request) -> Header:
+    """The first row that names the table's columns; failing that, the row that comes nearest."""
+    best, above = Header(0, [], False, (0, 0)), list[Any]()
+    for place, (_, cells) in enumerate(rows):
+        # A cell merged down through a header of two rows has its text in the upper one.
+        merged = [
+            up if _is_blank(cell) else cell
+            for cell, up in zip(cells, [*above, *cells[len(above) :]], strict=False)
+        ]
+        for candidate in (list(cells), merged):
+            fills, named = request.fit(candidate)
+            if fills:
+                return Header(place, candidate, True, (named, len(cells)))
+            rank = (named, min(3, sum(not _is_blank(cell) for cell in candidate)))
+            if rank > best.rank:
+                best = Header(place, candidate, False, rank)
+        above = list(cells)
+    return best
+
+
+def collect(rows: Iterable[Row], header: Header, request: Request, where: str, delimiter: str = "") -> Sheet:
+    """Load the wanted columns of the rows under a header."""
+    if not any(not _is_blank(cell) for cell in header.cells):
+        raise InputError(f"{where}: it is empty; check that it was saved")
+    fields = request.fields(header.cells, where)
+    first = next(place for place, cell in enumerate(header.cells) if not _is_blank(cell))
+    places = sorted({first, *(field.place for field in fields)})
+    shape = _Shape(len(header.cells), where, is_text=bool(delimiter))
+    columns, numbers, chunk = _Columns(len(places)), array("q"), []
+    for number, cells in rows:
+        if len(cells) != shape.width or _is_blank(cells[first]):
+            cells = shape.mend(number, cells)
+            if not cells:
+                continue
+        numbers.append(number)
+        chunk.append([cells[place] for place in places])
+        if len(chunk) == _CHUNK:
+            limits.check_cells(where, len(numbers), len(places))
+            columns.extend(chunk)
+            chunk = []
+    columns.extend(chunk)
+    shape.report()
+    index = pd.Index(np.asarray(numbers), name=where)
+    loaded = {p: pd.Series(c, index=index, dtype=object) for p, c in zip(places, columns.cells, strict=True)}
+    frame = pd.DataFrame({field.name: loaded[field.place] for field in fields}, copy=False)
+    return Sheet(frame, fields, header.cells, loaded[first], delimiter, shape.footnotes)
+
+
+class _Columns:
+    """Columns that hold each distinct cell once, so that a long file costs a pointer a cell."""
+
+    def __init__(self, count: int) -> None:
+        self.cells: list[list[Any]] = [[] for _ in range(count)]
+        self._seen: dict[Any, Any] = {}
+
+    def extend(self, rows: list[list[Any]]) -> None:
+        for column, cells in zip(self.cells, zip_longest(*rows), strict=False):
+            column.extend(map(self._seen.setdefault, cells, cells))
+
+
+class _Shape:
+    """Rows that do not have the header's width. In text, a stray separator moves every cell after it."""
+
+    def __init__(self, width: int, where: str, is_text: bool) -> None:
+        self.width, self.where, self.is_text = width, where, is_text
+        self.footnotes: dict[int, str] = {}
+        self.uneven: list[int] = []
+
+    def mend(self, number: int, cells: Sequence[Any]) -> Sequence[Any]:
+        """The row at the header's width, or nothing if it holds no data."""
+        filled = [cell for cell in cells if not _is_blank(cell)]
+        if not filled:
+            return ()
+        if self.is_text and len(cells) != self.width:
+            if FOOTNOTE.match(filled[0]) or (len(filled[0].split()) > 3 and not _mostly_numbers(filled)):
+                self.footnotes[number] = clean(filled[0])
+                return ()
+            if not all(map(_is_blank, cells[self.width :])):
+                raise InputError(
+                    f"{self.where}, row {number}: it has {len(cells)} cells and the header has {self.width}; "
+                    "put quotes round any number or label that holds the separator"
+                )
+            if len(cells) < self.width and len(filled) > 1:
+                self.uneven.append(number)
+        return [*cells, *[None] * (self.width - len(cells))]
+
+    def report(self) -> None:
+        if self.uneven:
+            notes.warning(
+                f"{self.where}: {len(self.uneven):,} row(s) have fewer cells than the header, first row "
+                f"{self.uneven[0]}; their last cells were taken to be empty"
+            )
+
+
+def _mostly_numbers(cells: Sequence[str]) -> bool:
+    return sum(not any(map(str.isalpha, cell)) for cell in cells) > len(cells) / 2
