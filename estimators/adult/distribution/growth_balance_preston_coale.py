@@ -1,0 +1,160 @@
+"""The one-census methods, which take the population to be stable."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.adult.distribution import findings as shared
+from estimators.adult.distribution.balance import LineFit, balance_line
+from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, one_census
+from estimators.adult.distribution.findings import Findings, e_open_note, line_note
+from estimators.adult.distribution.generations import extinct_generations
+from estimators.adult.distribution.plots import draw
+from estimators.age_counts import joined
+from estimators.core import Date, Estimate, estimator
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CensusDate = Annotated[Date | None, "Date of the census"]
+DeathsDate = Annotated[
+    Date | None,
+    "Middle of the period of the deaths: half a year before the census for household deaths. By default, "
+    "the date of the census",
+]
+Years = Annotated[float, "Length of the period of the deaths"]
+
+_ASSUMPTIONS = (
+    "The population is stable: fertility and mortality have long been constant, and there is no migration",
+    "Deaths and the census are each equally complete at every age fitted, and above",
+    "Ages are stated correctly",
+)
+
+
+def _lag(settings: dict[str, Any]) -> float:
+    """Years from the middle of the deaths to the census."""
+    census, deaths = settings["date"], settings["deaths_date"]
+    return 0.0 if census is None or deaths is None else census - deaths
+
+
+def _by_balance(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
+    counts = one_census(census, settings["years"], settings["ages"], settings["open_age"], USUAL_AGES)
+    if counts.flaw:
+        return Findings(counts, others=(("growth_rate", math.nan),))
+    line = balance_line(counts, settings["fit"])
+    completeness = math.exp(line.intercept * _lag(settings)) / line.slope
+    others = (("growth_rate", line.intercept),)
+    return Findings(counts, completeness, line.slope, others, line, note=line_note(line))
+
+
+def _by_generations(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
+    counts = one_census(census, settings["years"], settings["ages"], settings["open_age"], (15, 60))
+    if counts.flaw:
+        return Findings(counts, others=(("growth_rate", math.nan),))
+    e_open, growth = settings["e_open"], settings["growth_rate"]
+    with np.errstate(all="ignore"):
+        found = extinct_generations(counts, settings["sex"], settings["summary"], e_open, growth)
+    chosen = f"chose growth_rate={found.delta:.6f}" if growth is None else ""
+    return Findings(
+        counts,
+        found.completeness * math.exp(found.delta * _lag(settings)),
+        1 / found.completeness if found.completeness > 0 else math.nan,
+        (("growth_rate", found.delta),),
+        generations=found,
+        note=joined(e_open_note(counts, found, e_open), chosen),
+    )
+
+
+def _estimates(found: Findings, settings: dict[str, Any]) -> list[Estimate]:
+    middle, half = settings["deaths_date"] or settings["date"] or math.nan, settings["years"] / 2
+    smoothing = settings["standard"], settings["smooth_ages"]
+    return found.estimates(settings["sex"], middle - half, middle + half, *smoothing)
+
+
+def _plot_balance(figure: Figure, estimates: pd.DataFrame, census: pd.DataFrame, **settings: Any) -> None:
+    draw(figure, _by_balance(census, settings))
+
+
+def _plot_generations(figure: Figure, estimates: pd.DataFrame, census: pd.DataFrame, **settings: Any) -> None:
+    draw(figure, _by_generations(census, settings))
+
+
+@estimator(
+    "growth-balance",
+    tables=(CENSUS_DEATHS,),
+    assumptions=_ASSUMPTIONS,
+    source="Brass 1975; Moultrie et al. 2013",
+    plot=_plot_balance,
+    example_settings={"date": 2010.5, "sex": "female"},
+)
+def growth_balance(
+    census: pd.DataFrame,
+    *,
+    date: CensusDate = None,
+    deaths_date: DeathsDate = None,
+    years: Years = 1.0,
+    sex: shared.SexOf = "both",
+    ages: shared.Ages = None,
+    fit: Annotated[LineFit, "Slope of the line, as in `ggb`"] = "sd_ratio",
+    open_age: shared.OpenAge = None,
+    standard: shared.Standard = None,
+    smooth_ages: shared.SmoothAges = "45-75",
+) -> list[Estimate]:
+    """Brass's growth balance: completeness of deaths from one census of a stable population.
+
+    With population P and deaths D per year, each from age x up:
+
+        sqrt(P(x-5) P(x)) / (5 P(x+)) = r + b D(x+)/P(x+)
+        completeness = exp(r (date - deaths_date)) / b
+
+    r is the `growth_rate`. Completeness is **relative to the census**. The corrected rates are m = b D/P, and
+    5qx = 5m/(1 + 2.5m) gives `35q15` and `45q15`. `group` is the range fitted.
+    """
+    settings = locals()
+    return _estimates(_by_balance(census, settings), settings)
+
+
+@estimator(
+    "preston-coale",
+    tables=(CENSUS_DEATHS,),
+    assumptions=_ASSUMPTIONS,
+    source="Preston, Coale, Trussell and Weinstein 1980; Moultrie et al. 2013",
+    plot=_plot_generations,
+    example_settings={"date": 2010.5, "sex": "female"},
+)
+def preston_coale(
+    census: pd.DataFrame,
+    *,
+    date: CensusDate = None,
+    deaths_date: DeathsDate = None,
+    years: Years = 1.0,
+    sex: shared.SexOf = "both",
+    ages: shared.Ages = None,
+    growth_rate: Annotated[float | None, "Yearly growth rate. By default, what levels the ratios"] = None,
+    e_open: shared.EOpen = None,
+    summary: shared.SummaryOf = "trimean",
+    open_age: shared.OpenAge = None,
+    standard: shared.Standard = None,
+    smooth_ages: shared.SmoothAges = "45-75",
+) -> list[Estimate]:
+    """Preston and Coale: completeness of deaths from one census of a stable population.
+
+    As `seg`, with one growth rate r at every age:
+
+        N(A) = D(A+) (exp(z) - z^2/6),  z = r e_open
+        N(x) = N(x+5) exp(5 r) + D(x) exp(2.5 r)
+        completeness = exp(r (date - deaths_date)) times the average of 2.5 (N(x) + N(x+5)) / P(x)
+
+    Completeness is **relative to the census**. Without `growth_rate`, r is the value at which the logarithms
+    of the ratios have no least-squares slope on age. The result is very sensitive to r, so look at the plot.
+
+    The El Salvador workbook of Moultrie et al. is reproduced when its r (0.0306) and e(75) (7.76) are given.
+    Its r itself is not reproduced: levelling gives 0.0275 at ages 15-64 and 0.0307 at 5-74, and no criterion
+    tried gave the workbook's figure exactly.
+    """
+    settings = locals()
+    return _estimates(_by_generations(census, settings), settings)

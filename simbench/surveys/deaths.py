@@ -1,0 +1,153 @@
+"""Which deaths and births are registered, which deaths households report, and counts of them by age."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.population.ledger import SEXES, UNKNOWN, Dates, Ledger, Mask, Rows
+from simbench.surveys.interview import OLDEST_ASKED, RESPONDENT_ERRORS, Interview, shared
+
+Floats = NDArray[np.float64]
+
+REGISTER_ERRORS = ("death_registration",)
+HOUSEHOLD_ERRORS = ("unreported_deaths", "household_dissolution", "reference_period")
+OPEN_AGE = 85
+FIVE_YEAR_AGES = np.arange(0, OPEN_AGE + 1, 5)
+ADULT = (15, 60)
+"""True completeness and coverage are taken over these true ages, so they are the ones that correct 45q15."""
+
+
+class Deaths(NamedTuple):
+    """The deaths that a source holds."""
+
+    rows: Rows
+    age: NDArray[np.int64]
+    """Completed years, as stated."""
+    weight: Floats
+    cluster: NDArray[np.int64]
+
+
+def living(interview: Interview) -> Interview:
+    """A count of the dead and the emigrated would be no census, so `complete` is the same as `survivors`."""
+    return interview.at("survivors") if interview.stage == "complete" else interview
+
+
+def by_sex_and_age(
+    ledger: Ledger, rows: Rows, age: NDArray[np.int64], weight: Floats | None = None
+) -> Floats:
+    """Totals with a row per sex, and a column per single year of age up to OLDEST_ASKED."""
+    size = OLDEST_ASKED + 1
+    cell = ledger.sex[rows].astype(np.int64) * size + np.minimum(age, OLDEST_ASKED)
+    return np.bincount(cell, weight, minlength=len(SEXES) * size).reshape(len(SEXES), size).astype(float)
+
+
+def grouped(single_years: Floats, first_ages: NDArray[np.int64] = FIVE_YEAR_AGES) -> Floats:
+    """Single years of age added into groups, the last of them open."""
+    return np.add.reduceat(single_years, first_ages, axis=-1)
+
+
+def census(interview: Interview) -> Floats:
+    """The people counted, by sex and stated age."""
+    interview = living(interview)
+
+    def count() -> Floats:
+        people = interview.respondents()
+        return by_sex_and_age(interview.ledger, people.rows, people.age, people.weight)
+
+    return interview.remember("census", count, RESPONDENT_ERRORS)
+
+
+def coverage(interview: Interview) -> Floats:
+    """For each sex, the adults counted over the adults resident."""
+    return _adults_counted(living(interview)) / np.maximum(_adults_counted(interview.at("survivors")), 1)
+
+
+@shared
+def _adults_counted(interview: Interview) -> Floats:
+    people, ledger = interview.respondents(), interview.ledger
+    born = ledger.born_between(interview.date - ADULT[1], interview.date - ADULT[0])
+    adults = slice(*np.searchsorted(people.rows, [born.start, born.stop]))
+    return np.bincount(ledger.sex[people.rows[adults]], people.weight[adults], minlength=len(SEXES))
+
+
+def resident_deaths(interview: Interview, start: float, end: float) -> Rows:
+    """Those who died in the country after `start`, up to and including `end`."""
+    ledger = interview.ledger
+    born = ledger.born_between(start - OLDEST_ASKED, end)
+    rows = born.start + np.flatnonzero((ledger.death[born] > start) & (ledger.death[born] <= end))
+    return rows[
+        (ledger.immigrated[rows] <= ledger.death[rows]) & (ledger.emigrated[rows] > ledger.death[rows])
+    ]
+
+
+def adult_deaths(ledger: Ledger, rows: Rows) -> Floats:
+    """For each sex, how many of `rows` died at adult ages."""
+    age = ledger.death[rows] - ledger.birth[rows]
+    adults = rows[(age >= ADULT[0]) & (age < ADULT[1])]
+    return np.bincount(ledger.sex[adults], minlength=len(SEXES)).astype(float)
+
+
+def share(part: float, whole: float) -> float:
+    return float(part / whole) if whole else math.nan
+
+
+def registered_deaths(interview: Interview, start: float, end: float) -> Deaths:
+    """The register's deaths in a period."""
+    ledger, error = interview.ledger, interview.errors.death_registration
+    rows = resident_deaths(interview, start, end)
+    if error.enabled:
+        age = ledger.death[rows] - ledger.birth[rows]
+        by_age = np.interp(age, [50, 80], [1, error.elderly])
+        by_age[age < 5], by_age[age < 1] = error.children, error.infants
+        chance = error.completeness.at(ledger.death[rows]) * by_age
+        rows = rows[interview.uniform("death registered", rows) < chance]
+    return Deaths(rows, interview.age_at_death(rows), np.ones(len(rows)), np.zeros(len(rows), np.int64))
+
+
+def births(ledger: Ledger, start: float, end: float) -> Rows:
+    """Those born in the country in a period."""
+    born = ledger.born_between(start, end)
+    at_home = (ledger.immigrated[born] <= ledger.birth[born]) & (ledger.emigrated[born] > ledger.birth[born])
+    return born.start + np.flatnonzero(at_home)
+
+
+def registration_dates(interview: Interview, rows: Rows) -> Dates:
+    """When each birth is registered; infinite if never."""
+    born, error = interview.ledger.birth[rows], interview.errors.death_registration
+    if not error.enabled:
+        return born
+    late = interview.uniform("birth registered late", rows) < error.late_births
+    delay = late * -error.delay * np.log1p(-interview.uniform("delay in registration", rows))
+    return np.where(interview.uniform("birth registered", rows) < error.births.at(born), born + delay, np.inf)
+
+
+@shared
+def household_deaths(interview: Interview) -> Deaths:
+    """The deaths that households give for the past 12 months."""
+    errors, period = interview.errors, interview.errors.reference_period
+    longest = period.months / 12 * (1 + period.spread) if period.enabled else 1.0
+    rows = resident_deaths(interview, interview.date - longest, interview.date)
+    if period.enabled:
+        recalled = (
+            period.months / 12 * (1 + period.spread * (2 * interview.uniform("reference_period", rows) - 1))
+        )
+        rows = rows[interview.date - interview.ledger.death[rows] < recalled]
+    if errors.unreported_deaths.enabled:
+        rows = rows[interview.uniform("unreported_deaths", rows) >= errors.unreported_deaths.share]
+    rows, weight, cluster = interview.sampled(rows[~household_dissolved(interview, rows)])
+    return Deaths(rows, interview.age_at_death(rows), weight, cluster)
+
+
+def household_dissolved(interview: Interview, rows: Rows) -> Mask:
+    """Which of these dead people left no household to report them."""
+    ledger, error = interview.ledger, interview.errors.household_dissolution
+    if not error.enabled:
+        return np.zeros(len(rows), bool)
+    age, mother = ledger.death[rows] - ledger.birth[rows], ledger.mother[rows]
+    orphan = (mother != UNKNOWN) & (ledger.death[mother] <= interview.date)
+    chance = np.select([age < 15, age < 60], [error.orphans * orphan, error.adults], error.elderly)
+    return interview.uniform("household_dissolution", rows) < chance
