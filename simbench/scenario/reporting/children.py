@@ -56,6 +56,16 @@ class LastBirthHeaping(Settings):
     """How many months either side of a year ago count as near. Assumed."""
 
 
+class MiscountedChildren(Settings):
+    """The total of children ever born is written down one too low, while the dead are written correctly."""
+
+    enabled: bool = False
+    """Whether this error is made."""
+    share: Probability = 0.08
+    """Share so miscounted, of women with a living child. Assumed: 8% of all women gave answers that did not
+    add up in South Africa's 2007 Community Survey, mostly with too low a total (Darikwa 2009)."""
+
+
 class ChildErrors(Settings):
     """Errors in mothers' reports of their children."""
 
@@ -63,3 +73,4 @@ class ChildErrors(Settings):
     omitted_births: OmittedBirths = OmittedBirths()
     stillbirths_counted: StillbirthsCounted = StillbirthsCounted()
     last_birth_heaping: LastBirthHeaping = LastBirthHeaping()
+    miscounted_children: MiscountedChildren = MiscountedChildren()
