@@ -26,7 +26,7 @@ class Adoption(Settings):
     orphaned_before: Positive = 18.0
     """Age at orphaning at which the chance has fallen to nothing. Assumed."""
     half_life: Positive = 20.0
-    """Years of the respondent's age over which the chance halves, as people answer for themselves. Assumed."""
+    """Years of age over which the chance halves, as people come to answer for themselves. Assumed."""
 
 
 class AbsentFathers(Settings):

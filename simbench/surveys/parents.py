@@ -1,0 +1,97 @@
+"""What each respondent says about a parent: alive, dead or not known, and the year of death."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from simbench.population.ledger import UNKNOWN, Dates, Ledger, Mask, Rows
+from simbench.surveys.interview import Interview
+
+Parent = Literal["mother", "father"]
+KINDS = (
+    "adoption",
+    "absent_fathers",
+    "parent_status_unknown",
+    "death_year_unknown",
+    "death_year_heaping",
+    "death_year_telescoping",
+)
+
+
+class Replies(NamedTuple):
+    """One reply for each respondent. Those who do not know are neither `alive` nor `dead`."""
+
+    alive: Mask
+    dead: Mask
+    year: Dates
+    """For each of the `dead`, in order, the calendar year; NaN if it is not known."""
+
+
+def ask_about(interview: Interview, parent: Parent, rows: Rows) -> Replies:
+    """The replies of `rows`, with this stage's errors. Nobody knows of a parent who is not on the ledger."""
+    ledger, date = interview.ledger, interview.date
+    parents = (ledger.mother if parent == "mother" else ledger.father)[rows]
+    known = parents != UNKNOWN
+    death = np.where(known, ledger.death[parents], np.inf)
+    orphaned = death <= date
+    if interview.errors.adoption.enabled:
+        fostered = _adopted(interview, parent, rows, death, np.flatnonzero(orphaned))
+        death[fostered] = ledger.death[foster_parents(ledger, parents[fostered])]
+    if interview.errors.absent_fathers.enabled and parent == "father":
+        absent = known & ~orphaned & (~ledger.born_in_union[rows] | ~ledger.resident(date, parents))
+        written_off = np.flatnonzero(absent)
+        chance = interview.errors.absent_fathers.reported_dead
+        written_off = written_off[interview.uniform("absent_fathers", rows[written_off]) < chance]
+        lifetime = date - ledger.birth[rows[written_off]]
+        death[written_off] = date - lifetime * interview.uniform("absent_fathers/year", rows[written_off])
+    if (unsure := interview.errors.parent_status_unknown).enabled:
+        chances = np.where(orphaned, getattr(unsure, f"{parent}_dead"), getattr(unsure, f"{parent}_alive"))
+        known &= interview.uniform(f"parent_status_unknown/{parent}", rows) >= chances
+    dead = known & (death <= date)
+    return Replies(known & ~dead, dead, _year_of_death(interview, parent, rows[dead], death[dead]))
+
+
+def _adopted(interview: Interview, parent: Parent, rows: Rows, death: Dates, orphans: Rows) -> Rows:
+    """Those of `orphans`, which are places in `rows`, who report on a foster parent."""
+    adoption, birth = interview.errors.adoption, interview.ledger.birth[rows[orphans]]
+    by_age_then = np.clip(1 - (death[orphans] - birth) / adoption.orphaned_before, 0, 1)
+    by_age_now = np.exp2((birth - interview.date) / adoption.half_life)
+    chance = getattr(adoption, parent) * by_age_then * by_age_now
+    return orphans[interview.uniform(f"adoption/{parent}", rows[orphans]) < chance]
+
+
+def foster_parents(ledger: Ledger, parents: Rows) -> Rows:
+    """For each dead parent, the next-born resident of the same sex who outlived them.
+
+    So siblings share a foster parent, who is of the parent's age and has the ordinary risk of dying.
+    A parent with no such successor stands for themself.
+    """
+    foster, sex, died = parents.copy(), ledger.sex[parents], ledger.death[parents]
+    waiting, candidate = np.arange(len(parents)), parents + 1
+    while len(waiting):
+        searching = candidate < len(ledger)
+        waiting, candidate = waiting[searching], candidate[searching]
+        suits = (ledger.sex[candidate] == sex[waiting]) & ledger.resident(died[waiting], candidate)
+        foster[waiting[suits]] = candidate[suits]
+        waiting, candidate = waiting[~suits], candidate[~suits] + 1
+    return foster
+
+
+def _year_of_death(interview: Interview, parent: Parent, rows: Rows, death: Dates) -> Dates:
+    errors, ago = interview.errors, interview.date - death
+    if errors.death_year_telescoping.enabled:
+        death = death + errors.death_year_telescoping.shortening * ago
+    year = np.floor(death)
+    if (heaping := errors.death_year_heaping).enabled:
+        # A year halfway between two multiples is split evenly between them.
+        rounded = np.round((death - 0.5) / heaping.multiple) * heaping.multiple
+        heaped = interview.uniform(f"death_year_heaping/{parent}", rows) < heaping.share
+        year = np.where(heaped & (rounded < interview.date), rounded, year)
+    if (unknown := errors.death_year_unknown).enabled:
+        at_ten_years = getattr(unknown, parent)
+        odds = at_ten_years * unknown.odds_ratio ** (ago / 10 - 1)
+        chance = odds / (odds + 1 - at_ten_years)
+        year[interview.uniform(f"death_year_unknown/{parent}", rows) < chance] = np.nan
+    return year
