@@ -1,1 +1,6 @@
 """The microsimulation and its ledger."""
+
+__all__: list[str] = []
+
+MODEL_VERSION = 1
+"""Raised whenever the same scenario and seed would give different results. Runs never mix versions."""

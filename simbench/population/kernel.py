@@ -1,0 +1,66 @@
+"""The life course, step by step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from simbench.population.adults import come_of_age, count_off_deaths
+from simbench.population.births import give_births, weigh_hiv_fertility
+from simbench.population.cases import review_cases
+from simbench.population.childhood import draw_child_deaths
+from simbench.population.compiling import fingerprint, inlined
+from simbench.population.deaths import draw_later_deaths
+from simbench.population.migration import migrate
+from simbench.population.records import World
+from simbench.population.transmission import spread
+from simbench.population.treatment import meet_coverage
+from simbench.population.unions import form_unions
+from simbench.population.vertical import breastfeed
+
+
+@inlined
+def _step(w: World) -> None:
+    """Infection and treatment come first: they revise deaths, which everything after them depends on."""
+    s, per_year = w.state, w.rules.steps_per_year
+    s.t, s.next_t = s.step / per_year, (s.step + 1) / per_year
+    new_year = s.step % per_year == 0
+    if s.step == 0:
+        draw_later_deaths(w, np.int64(0), s.people)
+    elif new_year and s.t >= 5:
+        draw_later_deaths(w, w.first_row[s.step - 5 * per_year], w.first_row[s.step - 4 * per_year])
+    come_of_age(w)
+    if w.rules.hiv:
+        review_cases(w)
+        spread(w)
+        meet_coverage(w)
+        if new_year and s.cases > 0:
+            weigh_hiv_fertility(w)
+    migrate(w)
+    form_unions(w)
+    give_births(w)
+    if s.status == 0:
+        draw_child_deaths(w)
+        breastfeed(w)
+        count_off_deaths(w)
+
+
+def _compile(version: str) -> Callable[..., str]:
+    """Numba's cache is keyed on what a function closes over, so `version` keeps it fresh."""
+
+    @njit(cache=True, error_model="numpy")
+    def advance(state: Any, rules: Any, arrays: Any, until: int) -> str:
+        """Run up to step `until`, or until the status is no longer RUNNING."""
+        w = World(state[0], rules[0], *arrays)
+        while w.state.step < until and w.state.status == 0:
+            _step(w)
+            w.state.step += 1
+        return version
+
+    return advance
+
+
+advance = _compile(fingerprint())

@@ -1,0 +1,159 @@
+"""The kernel's working records. Dates in them are years since the start, in single precision."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simbench.scenario.rates import OLDEST
+
+NEVER = np.inf
+NOBODY = -1
+TICK = 2.0**-15
+"""The shortest time between two events of one life: 16 minutes, which single precision can still tell."""
+GESTATION = 0.75
+SHORTEST_INTERVAL = 10 / 12
+ADULT_AGE = 12
+MONTHS = 12 * OLDEST
+
+QUANTILES = 1024
+RISK_GRADES, FRAILTY_POINTS = 64, 128
+RING = 160
+"""Quarter-year cohorts are counted from age 12 to 50, so counts can be reused after this many."""
+
+UNINFECTED, UNTREATED, TREATED = 0, 1, 2
+RUNNING, FULL, NO_MEN, OFF_TARGET = 0, 1, 2, 3
+
+Record = Any
+
+PERSON = np.dtype(
+    [
+        ("birth", "f4"),
+        ("death", "f4"),  # as now scheduled: the earlier of `other_death` and an AIDS death
+        ("other_death", "f4"),
+        ("infected", "f4"),
+        ("immigrated", "f4"),
+        ("emigrated", "f4"),
+        ("mother_death", "f4"),  # kept up to date until age five
+        ("risk", "f4"),  # relative risk under five
+        ("stamina", "f4"),  # hazard that the child can still take before it dies
+        ("mother", "i4"),
+        ("father", "i4"),
+        ("elder", "i4"),  # the mother's previous child
+        ("slot", "i4"),  # in `adults`
+        ("case", "i4"),  # in `cases`
+        ("sex", "i1"),
+        ("route", "i1"),
+        ("born_in_union", "?"),
+        ("pmtct", "?"),
+        ("group", "i1"),
+        ("parity", "u1"),
+        ("frailty", "u1"),  # quantile shared with siblings
+        ("grade", "u1"),  # relative risk from age five, on a logarithmic scale
+    ]
+)
+"""One cache line for everyone who ever lived, in birth order."""
+
+ADULT = np.dtype(
+    [
+        ("row", "i4"),
+        ("birth", "f4"),
+        ("death", "f4"),
+        ("spouse", "i4"),
+        ("parted", "f4"),  # when the latest union ends or ended, by separation or death
+        ("ready", "f4"),  # the earliest date of her next birth
+        ("last_child", "i4"),
+        ("fecundity", "u1"),
+        ("frailty", "u1"),  # quantile that her children share
+        ("high_risk", "?"),
+        ("hiv", "u1"),
+    ]
+)
+"""Those who reach ADULT_AGE: women, then men, each in birth order. Searches for partners read only this."""
+
+CASE = np.dtype(
+    [
+        ("row", "i4"),
+        ("slot", "i4"),
+        ("spell", "i4"),
+        ("birth", "f4"),
+        ("death", "f4"),
+        ("infected", "f4"),
+        ("aids_death", "f4"),  # without treatment, from the latest start or stop of ART
+        ("art_since", "f4"),
+        ("art_until", "f4"),
+        ("sex", "i1"),
+        ("high_risk", "?"),
+    ],
+    align=True,
+)
+"""The living infected, in no order."""
+
+SPELL = np.dtype([("person", "i4"), ("start", "f4"), ("stop", "f4")])
+
+NURSLING = np.dtype(
+    [("child", "i4"), ("mother", "i4"), ("since", "f4"), ("until", "f4"), ("rate", "f4"), ("stamina", "f4")],
+    align=True,
+)
+"""Uninfected children who are breastfed by an infected mother."""
+
+STATE = np.dtype(
+    [
+        ("random", "u8", 4),
+        ("step", "i8"),
+        ("t", "f8"),
+        ("next_t", "f8"),
+        ("status", "i8"),
+        ("people", "i8"),
+        ("next_slot", "i8", 2),
+        ("next_adult", "i8"),  # the first row that is still a child
+        ("cohorts", "i8"),  # how many have come of age
+        ("living", "i8", (2, RING)),
+        ("cases", "i8"),
+        ("swept", "i8"),  # cases that have weights in this step
+        ("spells", "i8"),
+        ("nurslings", "i8"),
+        ("infected", "i8"),  # at the end of the step, as are the next two
+        ("infected_15_49", "i8"),
+        ("on_art", "i8"),
+        ("prevalence", "f8"),
+        ("pmtct_owed", "f8"),
+        ("unplaced_births", "i8"),
+        ("unplaced_arrivals", "i8"),
+        ("hiv_fertility", "f8", (7, 3)),
+        ("mean_weight", "f8", (3, 2)),
+        ("cumulative", "f8", (2, MONTHS + 1)),
+        ("grades", "f8", RISK_GRADES),
+        ("selection", "f8", FRAILTY_POINTS + 1),
+    ]
+)
+
+
+class World(NamedTuple):
+    """Everything the kernel reads and writes."""
+
+    state: Record
+    rules: Record
+    """Settings that never change."""
+    trends: Any
+    """Settings for each step."""
+    hazards: Any
+    """Non-AIDS hazard over one month, by sex, month since the start, and age band."""
+    fertility: Any
+    """Age pattern of fertility, by year and quarter-year of age."""
+    people: Any
+    adults: Any
+    cases: Any
+    spells: Any
+    nurslings: Any
+    first_row: Any
+    """The first birth of each step."""
+    first_slot: Any
+    """The first adult of each sex and quarter-year cohort."""
+    deaths: Any
+    """Deaths scheduled under age 50, by step, sex and cohort (modulo RING)."""
+    weights: Any
+    """For each case, running totals of infectiousness and of the chance of starting ART."""
+    queue: Any
+    """This step's births: first each one's cohort of mothers, then its mother."""

@@ -1,0 +1,94 @@
+"""Mother-to-child transmission, at birth and by breastfeeding, and its prevention."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simbench.population.compiling import compiled, inlined
+from simbench.population.draws import exponential, quantile, uniform
+from simbench.population.infection import advanced, infect
+from simbench.population.ledger import BREASTFEEDING, PERINATAL
+from simbench.population.records import GESTATION, NEVER, NOBODY, TREATED, Record, World
+
+NO_DRUGS, NO_DRUGS_ADVANCED, NEVIRAPINE, DUAL, TRIPLE, ART_IN_PREGNANCY, ART_BEFORE = 0, 1, 2, 3, 4, 5, 6
+ACUTE_YEARS = 0.25
+
+
+@compiled
+def expose_newborn(w: World, row: int) -> None:
+    child = w.people[row]
+    mother, date = w.people[child.mother], np.float64(child.birth)
+    if mother.infected > date:  # later in this step
+        expose_nursling(w, row, np.float64(mother.infected))
+        return
+    regimen = _regimen(w, w.cases[mother.case], date)
+    child.pmtct = regimen >= NEVIRAPINE
+    if uniform(w.state) < w.rules.perinatal[regimen]:
+        infect(w, row, date, np.int64(PERINATAL))
+    else:
+        _nurse(w, row, (date, _weaning(w, child)), w.rules.breastfeeding[regimen])
+
+
+@inlined
+def _regimen(w: World, case: Record, date: float) -> int:
+    """Mothers on ART count toward coverage first; the others make up what is still owed."""
+    s, now = w.state, w.trends[w.state.step]
+    # Only a small surplus carries over, so that years of high ART do not cancel later prophylaxis.
+    s.pmtct_owed = max(s.pmtct_owed, -20.0) + now.pmtct
+    if case.art_since <= date:
+        s.pmtct_owed -= 1
+        return ART_BEFORE if case.art_since < date - GESTATION else ART_IN_PREGNANCY
+    if now.pmtct < 1 and (now.pmtct == 0 or s.pmtct_owed < uniform(s)):
+        return NO_DRUGS_ADVANCED if advanced(w, case, date) else NO_DRUGS
+    s.pmtct_owed -= 1
+    draw = uniform(s)
+    return NEVIRAPINE if draw < now.nevirapine else TRIPLE if draw < now.nevirapine + now.triple else DUAL
+
+
+@inlined
+def _weaning(w: World, child: Record) -> float:
+    if uniform(w.state) >= w.rules.ever_breastfed:
+        return np.float64(child.birth)
+    return child.birth + quantile(w.rules.weaning, uniform(w.state))
+
+
+@compiled
+def expose_nursling(w: World, row: int, date: float) -> None:
+    """The mother of a child has just been infected. Her acute stage carries the whole risk."""
+    if row != NOBODY:
+        until = min(_weaning(w, w.people[row]), date + ACUTE_YEARS)
+        _nurse(w, row, (date, until), w.rules.acute_breastfeeding)
+
+
+@inlined
+def _nurse(w: World, row: int, dates: tuple[float, float], rate: float) -> None:
+    if dates[1] > dates[0]:
+        nursling = w.nurslings[w.state.nurslings]
+        w.state.nurslings += 1
+        nursling.child, nursling.mother = row, w.people[w.people[row].mother].slot
+        nursling.since, nursling.until, nursling.rate = dates[0], dates[1], rate
+        nursling.stamina = exponential(w.state)
+
+
+@compiled
+def breastfeed(w: World) -> None:
+    """Expose each nursling for this step. A mother who starts ART lowers the risk from then on."""
+    s, index = w.state, 0
+    while index < s.nurslings:
+        nursling = w.nurslings[index]
+        mother, rate = w.adults[nursling.mother], np.float64(nursling.rate)
+        if mother.hiv == TREATED:
+            rate = min(rate, w.rules.breastfeeding[ART_IN_PREGNANCY])
+        start, stop = max(s.t, nursling.since), min(s.next_t, min(nursling.until, mother.death))
+        hazard = rate * max(stop - start, 0.0)
+        exposed = hazard > nursling.stamina
+        if exposed:
+            date, child = np.float64(np.float32(start + nursling.stamina / rate)), w.people[nursling.child]
+            if child.death > date and child.infected == NEVER:
+                infect(w, nursling.child, date, np.int64(BREASTFEEDING))
+        nursling.stamina -= hazard
+        if exposed or stop < s.next_t:
+            s.nurslings -= 1
+            w.nurslings[index] = w.nurslings[s.nurslings]
+        else:
+            index += 1
