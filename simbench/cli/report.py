@@ -1,0 +1,27 @@
+"""`simbench report`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+
+def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder written by `run`.")]) -> None:
+    """Write a finished run's report and figures again, and print its findings."""
+    from rich.console import Console
+
+    from simbench.report import build
+    from simbench.report.findings import terminal_table
+    from simbench.study.results import Results
+    from simbench.study.store import Stopped, locked
+
+    Results(folder)  # Refuses any other folder, before a lock is left in it.
+    try:
+        with locked(folder):
+            path = build.report(folder)
+    except Stopped as fault:
+        print(f"Stopped: {fault}", file=sys.stderr)
+        raise Exit(1) from None
+    Console().print(terminal_table(folder))
+    print(f"Report: {path}", file=sys.stderr)

@@ -1,0 +1,156 @@
+"""report.html and figures/, from a result folder alone."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from simbench.report import charts, findings, overview, style, tables, words
+from simbench.report.page import Block, Fold, Paragraph, Section, Table, write_page
+from simbench.report.scores import Scores
+from simbench.scenario.validation import validate
+from simbench.study.figure import Figure, check_figures
+
+_FEW_REPLICATES = 8
+_FINDINGS = (
+    "“Typically off” is the root mean square error (RMSE) as per cent of the truth, averaged over a method's "
+    "age groups or periods, and over the experiment's settings and surveys. Each estimate is compared with "
+    "the truth for its own date. A difference is reported only if it is beyond Monte Carlo error, with 99% "
+    "confidence. The findings hold for these scenarios, whose reporting errors are partly assumed."
+)
+_STEPS = (
+    "Every method is run four times on each population. When everyone answers without error, the dead and "
+    "emigrants too, what bias there is comes from its own assumptions. Asking only living residents adds "
+    "selection. Letting them make mistakes adds misreporting. Asking only a sample adds sampling. "
+    "The four steps add up to the total."
+)
+_COVERAGE = (
+    "The share of replicates whose 95% interval holds the truth, for methods that give a standard error, "
+    "averaged over groups and settings. An interval allows for chance but not for bias, so a biased method "
+    "covers less often as the data grow. Bold figures are below 95% by more than Monte Carlo error."
+)
+
+
+def report(folder: Path | str) -> Path:
+    """Write report.html and figures/ in a result folder, and give the report's path."""
+    scores = Scores(folder)
+    rankings = findings.rankings(scores)
+    with style.house_style():
+        sections = [
+            Section("findings", "Findings", _findings(scores, rankings)),
+            Section("answer", "The question in figures", _key_figures(scores)),
+            Section("population", "What really happened", overview.epidemic(scores)),
+            Section("over-time", "Estimates and the truth", overview.over_time(scores)),
+            Section("causes", "Where the bias comes from", _causes(scores)),
+            Section("settings", "Bias by setting", overview.against_settings(scores)),
+            Section("rankings", "Methods compared", _compared(scores, rankings)),
+            Section("coverage", "Coverage of intervals", _coverage(scores)),
+            Section("failures", "Failures", tables.failures(scores)),
+            Section(
+                "methods", "Each method", [Paragraph(tables.READING, quiet=True), *tables.methods(scores)]
+            ),
+            Section("run", "About this run", _about(scores)),
+        ]
+    manifest = scores.manifest
+    subtitle = (
+        f"Experiment {manifest['name']}: {words.listing(list(scores.summary['scenario'].unique()))}; "
+        f"{words.counted(len(scores.methods), 'method')}, {words.counted(len(manifest['cells']), 'setting')}, "
+        f"{words.counted(manifest['replicates'], 'replicate')}."
+    )
+    return write_page(
+        scores.folder / "report.html", manifest["question"] or manifest["name"], subtitle, sections
+    )
+
+
+def _findings(scores: Scores, rankings: list[findings.Ranking]) -> list[Block]:
+    blocks: list[Block] = [Paragraph(note, "Note.") for note in scores.manifest.get("notes", ())]
+    if scores.manifest["replicates"] < _FEW_REPLICATES:
+        blocks.append(
+            Paragraph("With so few replicates, little can be told from chance. Raise --replicates.", "Note.")
+        )
+    blocks += [findings.advice(scores, ranking) for ranking in rankings]
+    if not rankings:
+        blocks.append(Paragraph("No estimate could be compared with a truth."))
+    blocks += [*findings.sensitivity(scores), *findings.cautions(scores)]
+    outside = any(method["outside"] for method in scores.methods.values())
+    return [*blocks, Paragraph(_FINDINGS + (f" {words.OUTSIDE_NOTE}" if outside else ""), quiet=True)]
+
+
+def _key_figures(scores: Scores) -> list[Block]:
+    """The experiment's own figures, or else every method's bias."""
+    source = str(scores.folder / "manifest.json")
+    figures = [validate(Figure, settings, source) for settings in scores.manifest["figure"] or ()]
+    check_figures(figures, scores.varied, scores.methods, source)
+    figures = figures or [
+        Figure(title="Bias of each method", lines=("survey",), measures=tuple(scores.measures))
+    ]
+    return [
+        charts.draw(figure, scores, figure.name or ("key" if number == 1 else f"key-{number}"))
+        for number, figure in enumerate(figures, 1)
+    ]
+
+
+def _causes(scores: Scores) -> list[Block]:
+    if not scores.measures:
+        return []
+    measures = tuple(scores.measures)
+    steps = Figure(title="Each method's bias, split into its causes", y="steps", measures=measures)
+    blocks = [Paragraph(_STEPS), charts.draw(steps, scores, "decomposition")]
+    if len(scores.errors):
+        errors = Figure(title="Misreporting, split by kind of error", y="errors", measures=measures)
+        said = "Each kind of error is also made alone. What the kinds do only together is their interaction."
+        blocks += [Paragraph(said), charts.draw(errors, scores, "misreporting")]
+    elif not scores.manifest["split_errors"]:
+        blocks.append(
+            Paragraph("To split misreporting by kind, set split_errors = true in the experiment.", quiet=True)
+        )
+    return blocks
+
+
+def _compared(scores: Scores, rankings: list[findings.Ranking]) -> list[Block]:
+    if not rankings:
+        return []
+    blocks: list[Block] = [Paragraph(tables.READING, quiet=True)]
+    for ranking in rankings:
+        blocks += tables.ranked(scores, ranking)
+    if len(scores.manifest["cells"]) > 1 or scores.final["survey"].nunique() > scores.final["kind"].nunique():
+        blocks.append(
+            Fold("The closest method in each setting", tables.closest_by_setting(scores), "by-setting")
+        )
+    return blocks
+
+
+def _coverage(scores: Scores) -> list[Block]:
+    table = tables.coverage(scores)
+    return (
+        [Paragraph(_COVERAGE, quiet=True), *table]
+        if table
+        else [Paragraph("No method gave intervals for these measures.")]
+    )
+
+
+def _about(scores: Scores) -> list[Block]:
+    manifest = scores.manifest
+    settings = [cell["settings"] for cell in manifest["cells"]]
+    surveys = {
+        f"{name} ({survey['kind']}, {survey['date']:g})": None
+        for cell in settings
+        for name, survey in cell["surveys"].items()
+    }
+    errors = {
+        kind: None for cell in settings for kind, error in cell["reporting"].items() if error["enabled"]
+    }
+    facts = {
+        "Alive at the end": words.listing(
+            [f"{size:,}" for size in sorted({c["population"]["size"] for c in settings})]
+        ),
+        "Surveys": words.listing(list(surveys), 20),
+        "Reporting errors": ", ".join(errors) or "none",
+        "Varied": ", ".join(scores.varied) or "nothing",
+        "Seed": str(manifest["seed"]),
+        "Model version": str(manifest["model_version"]),
+        "Packages": ", ".join(f"{name} {version}" for name, version in manifest["packages"].items()),
+    }
+    return [
+        Table(["", ""], list(facts.items())),
+        Paragraph("manifest.json holds every resolved setting.", quiet=True),
+    ]

@@ -1,0 +1,155 @@
+"""A result folder's scores relative to the truth, and what may be said of them despite Monte Carlo error."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from simbench.report import words
+from simbench.study.results import Results
+
+FINDING = 0.99
+"""The confidence that a finding needs. A report makes many comparisons, so 95% would give false ones."""
+KEY = ["survey", "method", "measure", "sex", "group"]
+
+
+def margin(mcse: Any, replicates: Any, confidence: float = 0.95) -> Any:
+    """Half the Monte Carlo interval, from Student's t. NaN with one replicate."""
+    return mcse * special.stdtrit(np.asarray(replicates, float) - 1, (1 + confidence) / 2)
+
+
+def is_clear(effect: Any, mcse: Any, replicates: Any) -> Any:
+    """Whether an effect is beyond Monte Carlo error (and rounding error)."""
+    return np.abs(effect) > margin(mcse, replicates, FINDING) + 1e-9
+
+
+def undercovers(coverage: Any, replicates: Any) -> Any:
+    """Whether honest 95% intervals would hardly ever cover so seldom, by the binomial distribution."""
+    n = np.asarray(replicates).astype(int)
+    covered = np.ceil(np.nan_to_num(coverage, nan=1.0) * n - 1e-9)
+    return special.bdtr(covered, n, 0.95) < (1 - FINDING) / 2
+
+
+def average(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """The mean of every score within groups, with `estimates` (rows averaged) and the fewest `replicates`.
+
+    The mean of Monte Carlo SEs is an upper bound on the SE of the mean, whatever the correlation of the rows.
+    """
+    numbers = [name for name in rows.select_dtypes("number") if name not in by]
+    groups = rows.groupby(list(by), sort=False)
+    means = groups[numbers].mean()
+    return means.assign(replicates=groups["replicates"].min(), estimates=groups.size()).reset_index()
+
+
+def usual_sexes(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of a method that gives both, keep children's sexes together and adults' apart, so that methods compare."""
+    usual = (rows["sex"] == "both") == rows["measure"].isin(words.OF_CHILDREN)
+    return rows[usual | ~usual.groupby([rows["method"], rows["measure"]]).transform("any")]
+
+
+class Scores:
+    """The folder's tables, with settings as text and every effect as a share of the truth."""
+
+    def __init__(self, folder: Path | str) -> None:
+        self.folder = Path(folder)
+        self._results = Results(self.folder)
+        self.manifest: dict[str, Any] = self._results.manifest
+        self.methods: dict[str, dict[str, Any]] = self.manifest["methods"]
+        self.varied: list[str] = list(self._results.varied)
+        self.cell = ["scenario", *self.varied]
+        self.designed = set((self.manifest["experiment"].get("design") or {}).get("ranges", ()))
+
+    def name(self, method: str) -> str:
+        """A method's label, marked if it is given outside knowledge."""
+        return method + (words.OUTSIDE if self.methods.get(method, {}).get("outside") else "")
+
+    def anchor(self, method: str) -> str:
+        return f"method-{list(self.methods).index(method) + 1}"
+
+    def differing(self, rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+        """Those of `columns` that have more than one value in `rows`."""
+        return [column for column in columns if rows[column].nunique() > 1]
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Adds `kind` of survey, `relative_rmse`, `failed` (a share), and an `_mcse` for every score."""
+        rows = self._as_text(self._results.summary)
+        truth, n = rows["truth"].abs().replace(0, np.nan), rows["replicates"].replace(0, np.nan)
+        # The variance of a mean square, if errors are normal: (2 sd^4 + 4 bias^2 sd^2) / n.
+        variance = rows["empirical_se"] ** 2
+        mse_mcse = np.sqrt((2 * variance**2 + 4 * rows["bias"] ** 2 * variance) / n)
+        rmse_mcse = mse_mcse / (2 * rows["rmse"])
+        return rows.assign(
+            kind=rows["survey"].map(self._kinds).fillna("survey"),
+            relative_bias_mcse=rows["bias_mcse"] / truth,
+            estimate=rows["mean"],
+            estimate_mcse=rows["empirical_se"] / np.sqrt(n),
+            rmse_mcse=rmse_mcse,
+            relative_rmse=rows["rmse"] / truth,
+            relative_rmse_mcse=rmse_mcse / truth,
+            # Agresti and Coull's form, which is not zero when every interval covers.
+            coverage_mcse=np.sqrt((p := (rows["coverage"] * n + 2) / (n + 4)) * (1 - p) / (n + 4)),
+            failed=rows["failures"] / (rows["failures"] + rows["replicates"]),
+        )
+
+    @cached_property
+    def final(self) -> pd.DataFrame:
+        """The summary at the last stage: the estimates that a user would have."""
+        return self.summary[self.summary["stage"] == "sampled"]
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        """The decomposition, as shares of the truth."""
+        return self._relative(self._results.decomposition, [*words.STEPS, "total"])
+
+    @cached_property
+    def errors(self) -> pd.DataFrame:
+        """Misreporting by kind, as shares of the truth."""
+        return self._relative(self._results.misreporting, ["effect"])
+
+    @cached_property
+    def truth(self) -> pd.DataFrame:
+        return self._as_text(self._results.truth)
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        return self._as_text(self._results.failures)
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """The measures to draw findings for: the familiar ones, or failing those the first few with a truth."""
+        scored = list(self.final.loc[self.final["relative_bias"].notna(), "measure"].unique())
+        return [measure for measure in words.MEASURES if measure in scored] or scored[:6]
+
+    def headline(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows that findings rest on."""
+        return usual_sexes(rows[rows["measure"].isin(self.measures)])
+
+    @cached_property
+    def _kinds(self) -> dict[str, str]:
+        kinds: dict[str, str] = {}
+        for cell in self.manifest["cells"]:
+            for name, survey in cell["settings"]["surveys"].items():
+                kinds[name] = (
+                    survey["kind"] if kinds.get(name, survey["kind"]) == survey["kind"] else "survey"
+                )
+        return kinds
+
+    def _as_text(self, rows: pd.DataFrame) -> pd.DataFrame:
+        texts = {}
+        for column in self.cell:
+            codes, values = pd.factorize(rows[column], use_na_sentinel=False)
+            texts[column] = np.array([words.text(value) for value in values], dtype=object)[codes]
+        return rows.assign(**texts)
+
+    def _relative(self, rows: pd.DataFrame, effects: Sequence[str]) -> pd.DataFrame:
+        rows = self._as_text(rows[rows["truth"].abs() > 0])
+        columns = [name + ending for name in effects for ending in ("", "_mcse")]
+        shares = {name: rows[name].astype(float) / rows["truth"].astype(float).abs() for name in columns}
+        return rows.assign(kind=rows["survey"].map(self._kinds).fillna("survey"), **shares)
