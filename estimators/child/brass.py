@@ -26,7 +26,7 @@ USUAL_MEAN_AGE = 27.0
 SurveyDate = Annotated[Date | None, "Date of the survey; a DHS file gives its own"]
 ModelFamily = Annotated[
     Family,
-    "Family of model life tables: Trussell's coefficients for the first four, Palloni-Heligman's for the rest",
+    "Model life tables: Trussell's coefficients for the first four, Palloni-Heligman's for the rest",
 ]
 ChildSex = Annotated[
     Literal["female", "male", "both"], "Sex of the children: labels a table, or selects from a row per woman"

@@ -111,7 +111,7 @@ DHS_WOMEN = Form(
 
 
 class Totals(NamedTuple):
-    """Weighted totals. Each has a column per age group; row 0 is everyone, and each other lacks one cluster."""
+    """Weighted totals, a column per age group. Row 0 is everyone; each other row lacks one cluster."""
 
     groups: tuple[str, ...]
     of: dict[str, Floats]
