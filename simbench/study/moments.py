@@ -1,4 +1,4 @@
-"""Means and standard deviations that take one replicate at a time, so memory does not grow with their number."""
+"""Means and standard deviations that take one replicate at a time, in memory that does not grow."""
 
 from __future__ import annotations
 

@@ -2,8 +2,8 @@
 
 With estimate v and truth t in each of n replicates, and T the mean of t:
 
-    bias = mean(v - t)            bias_mcse = sd(v - t) / sqrt(n)      relative_bias = bias / T
-    empirical_se = sd(v)          rmse = sqrt(mean((v - T)^2))         coverage = share with |v - T| <= 1.96 se
+    bias = mean(v - t)       bias_mcse = sd(v - t) / sqrt(n)     relative_bias = bias / T
+    empirical_se = sd(v)     rmse = sqrt(mean((v - T)^2))        coverage = share with |v - T| <= 1.96 se
 
 RMSE and coverage need T, so the replicates are read twice.
 """

@@ -54,7 +54,9 @@ def locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
-        raise InputError(f"{folder}: a run is in progress there; wait for it, or give another --out") from None
+        raise InputError(
+            f"{folder}: a run is in progress there; wait for it, or give another --out"
+        ) from None
     except OSError as error:
         raise InputError(
             f"{folder}: cannot be used as a folder for results ({error.strerror}); give another --out"

@@ -1,0 +1,61 @@
+"""One replicate again, alone and in this process, to see why a method failed in it."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from estimators.core.output import to_csv
+from estimators.errors import InputError
+from simbench.study import memory
+from simbench.study.outputs import cell_table, with_cells
+from simbench.study.plan import make_plan
+from simbench.study.replicate import Failure, Replicate
+from simbench.study.run import task_of
+from simbench.study.store import atomic
+
+
+def replay(
+    experiment: str | Path,
+    replicate: int,
+    *,
+    cell: int = 1,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    tables: str | Path | None = None,
+) -> pd.DataFrame:
+    """The estimates of one replicate of one cell, as a run with the same `seed` and `overrides` had them.
+
+    Each exception's traceback goes to standard error, and the tables that caused it to the folder `tables`.
+    """
+    plan = make_plan(experiment, seed=seed, overrides=overrides)
+    if replicate < 1:
+        raise InputError(f"--replay {replicate}: replicates count from 1; failures.csv has their numbers")
+    if not 1 <= cell <= len(plan.cells):
+        raise InputError(f"--cell {cell}: the cells of {plan.name} are numbered 1 to {len(plan.cells)}")
+    chosen = plan.cells[cell - 1]
+    memory.workers_that_fit(chosen.scenario, 1, plan.name)
+    population = next(n for n, cells in enumerate(plan.populations, 1) if any(one is chosen for one in cells))
+    task = task_of(plan, population, replicate)._replace(cells=(chosen,))
+    part = Replicate(task, partial(_show, None if tables is None else Path(tables))).run()
+    return with_cells(part["estimates"], cell_table(plan))
+
+
+def _show(folder: Path | None, failure: Failure) -> None:
+    print(f"\n{failure.method} failed in survey {failure.survey} at stage {failure.stage}:", file=sys.stderr)
+    traceback.print_exception(failure.error)
+    if folder is None or failure.filled is None:
+        return
+    words = (failure.method, failure.survey, failure.stage, failure.filled.label)
+    for place, table in enumerate(failure.filled.tables, start=1):
+        if table is not None:
+            file = folder / f"{'-'.join(filter(None, words))}-{place}.csv"
+            with atomic(file) as path:
+                to_csv(table, path)
+            print(f"Its table is in {file}", file=sys.stderr)

@@ -1,0 +1,226 @@
+"""One replicate: grow a population, survey it at each stage, and run every method on every survey."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from estimators.core import Estimate
+from simbench.population.grow import grow
+from simbench.scenario.reporting import Reporting
+from simbench.scenario.surveys import Survey
+from simbench.study.methods import Method, Plugin, load_plugins
+from simbench.study.plan import Cell
+from simbench.study.scoring import ONLY, STAGES
+from simbench.surveys.filling import Filled, Source, errors_felt, fill
+from simbench.surveys.interview import Interview
+from simbench.truth.period import Truth
+
+COLUMNS = {
+    **dict.fromkeys(("cell", "replicate"), "int64"),
+    **dict.fromkeys(("survey", "stage", "method", "measure", "sex", "group"), "str"),
+    **dict.fromkeys(("value", "se", "date", "start", "end", "truth"), "float64"),
+    **dict.fromkeys(("note", "error"), "str"),
+}
+# An interview keeps the tables of every cell that it serves, so it serves fewer in a larger population.
+SHARED_LIVES = 4_000_000
+
+
+class Task(NamedTuple):
+    """All that a worker needs. Populations and replicates count from 1."""
+
+    seed: int
+    population: int
+    replicate: int
+    cells: tuple[Cell, ...]
+    plugins: tuple[Plugin, ...] = ()
+    split_errors: bool = False
+
+
+class Row(NamedTuple):
+    """An estimate with its truth, or an exception: then `error` is its class and `note` its message."""
+
+    measure: str = ""
+    sex: str = ""
+    group: str = ""
+    value: float = math.nan
+    se: float = math.nan
+    date: float = math.nan
+    start: float = math.nan
+    end: float = math.nan
+    truth: float = math.nan
+    note: str = ""
+    error: str = ""
+
+
+class Failure(NamedTuple):
+    """An exception, and the tables that the method was given, if they could be made."""
+
+    cell: int
+    survey: str
+    stage: str
+    method: str
+    error: BaseException
+    filled: Filled | None
+
+
+def seeds(seed: int, population: int, replicate: int) -> list[np.random.SeedSequence]:
+    """The seeds of the population and of its surveys. They depend on nothing else, so on no worker."""
+    return [np.random.SeedSequence(seed, spawn_key=(population, replicate, use)) for use in range(2)]
+
+
+def run_replicate(task: Task) -> dict[str, pd.DataFrame]:
+    return Replicate(task).run()
+
+
+class Replicate:
+    """`seconds` gathers CPU time by part. `on_failure` hears of each exception, which is also made a row."""
+
+    def __init__(self, task: Task, on_failure: Callable[[Failure], None] | None = None) -> None:
+        self.task, self.on_failure = task, on_failure
+        self.seconds: dict[str, float] = {}
+        self._rows: list[tuple[Any, ...]] = []
+        self._notes: dict[str, str] = {}
+        self._calls: dict[Hashable, tuple[Filled, list[Row]]] = {}
+        self._given: dict[Hashable, dict[str, pd.DataFrame]] = {}
+
+    def run(self) -> dict[str, pd.DataFrame]:
+        """The tables `estimates`, `truth` and `notes`."""
+        task = self.task
+        load_plugins(task.plugins)
+        population_seed, survey_seed = seeds(task.seed, task.population, task.replicate)
+        with self._timing("kernel"):
+            ledger = grow(task.cells[0].scenario, population_seed)
+        with self._timing("truth"):
+            self.truth = Truth(ledger)
+            truth_table = self.truth.table()
+        for survey, users in _batches(task.cells, max(SHARED_LIVES // max(len(ledger), 1), 1)):
+            interview = Interview(ledger, self.truth, survey, STAGES[0], Reporting(), survey_seed)
+            with np.errstate(all="ignore"):  # an undefined estimate is reported as such, not by a warning
+                for cell, name in users:
+                    self._survey(interview, cell, name)
+            self._calls.clear()
+        estimates = pd.DataFrame(self._rows, columns=list(COLUMNS)).astype(COLUMNS)
+        notes = pd.DataFrame(list(self._notes.items()), columns=["survey", "note"], dtype="str")
+        return {"estimates": estimates, "truth": truth_table, "notes": notes}
+
+    def _survey(self, interview: Interview, cell: Cell, name: str) -> None:
+        reporting = cell.scenario.reporting
+        stages = {stage: interview.at(stage, reporting) for stage in STAGES}
+        kinds = reporting.enabled_kinds() if self.task.split_errors else ()
+        alone = {kind: interview.at("reported", reporting.only([kind])) for kind in kinds}
+        for method in cell.methods:
+            if plan := method.sources(name, interview.survey):
+                felt = {ONLY + kind: alone[kind] for kind in kinds if kind in errors_felt(plan)}
+                for stage, view in (stages | felt).items():
+                    place = (cell.number, name, stage, method.label)
+                    head = (cell.number, self.task.replicate, *place[1:])
+                    self._rows += [(*head, *row) for row in self._stage(method, plan, view, place)]
+        if note := stages["sampled"].note:
+            self._notes.setdefault(name, note)
+
+    def _stage(
+        self, method: Method, plan: Sequence[Source], interview: Interview, place: tuple[int, str, str, str]
+    ) -> list[Row]:
+        """The method's rows at one stage, for all variants of its tables."""
+        names = dict.fromkeys(source.questionnaire.name for source in plan if source.questionnaire)
+        try:
+            with self._timing("surveys", f"table:{'+'.join(names)}"):
+                variants = fill(plan, interview, self._given_tables(method))
+            if not variants:
+                raise ValueError("the survey gave no table for it")
+        except MemoryError:
+            raise
+        except Exception as error:
+            return [self._failed(Failure(*place, error, None))]
+        rows = [row for filled in variants for row in self._call_once(method, filled, place)]
+        counts = Counter(row[:3] for row in rows if not row.error)
+        if repeated := [key for key, count in counts.items() if count > 1]:
+            twice = ValueError(f"it gave (measure, sex, group) = {repeated[0]} more than once")
+            return [self._failed(Failure(*place, twice, None))]
+        return rows
+
+    def _given_tables(self, method: Method) -> dict[str, pd.DataFrame]:
+        key = tuple(method.tables.items())
+        if key not in self._given:
+            self._given[key] = method.given_tables()
+        return self._given[key]
+
+    def _call_once(self, method: Method, filled: Filled, place: tuple[int, str, str, str]) -> list[Row]:
+        """Stages and cells that cannot differ are given the very same tables, and are estimated once."""
+        settings = method.local_settings()
+        key = (method.name, repr(settings), *map(id, filled.tables))
+        if key not in self._calls:
+            # The tables are kept with the rows, so that no other table can take their ids.
+            self._calls[key] = filled, self._call(method, filled, settings, place)
+        rows = self._calls[key][1]
+        return [_with_own_truth(row, method.name, filled.truth) for row in rows] if filled.truth else rows
+
+    def _call(
+        self, method: Method, filled: Filled, settings: Mapping[str, Any], place: tuple[int, str, str, str]
+    ) -> list[Row]:
+        try:
+            with self._timing("estimators", f"method:{method.label}"):
+                estimates = [_checked(one) for one in method.estimator.rows(*filled.tables, **settings)]
+            if not estimates:
+                raise ValueError("it gave no estimate")
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            return [self._failed(Failure(*place, error, filled))]
+        with self._timing("truth"):
+            return [
+                Row(*one[:-1], self.truth.value(one.measure, one.sex, one.date, one.start, one.end), one.note)
+                for one in estimates
+            ]
+
+    def _failed(self, failure: Failure) -> Row:
+        if self.on_failure:
+            self.on_failure(failure)
+        variant = f"{failure.filled.label}: " if failure.filled and failure.filled.label else ""
+        return Row(note=f"{variant}{failure.error}"[:500], error=type(failure.error).__name__)
+
+    @contextmanager
+    def _timing(self, *parts: str) -> Iterator[None]:
+        start = time.process_time()
+        try:
+            yield
+        finally:
+            for part in parts:
+                self.seconds[part] = self.seconds.get(part, 0.0) + time.process_time() - start
+
+
+def _batches(cells: Sequence[Cell], size: int) -> Iterator[tuple[Survey, list[tuple[Cell, str]]]]:
+    """Each distinct survey, with the cells that have it and their name for it, `size` cells at a time."""
+    users: dict[Survey, list[tuple[Cell, str]]] = {}
+    for cell in cells:
+        for name, survey in cell.scenario.surveys.items():
+            users.setdefault(survey, []).append((cell, name))
+    for survey, sharing in users.items():
+        for first in range(0, len(sharing), size):
+            yield survey, sharing[first : first + size]
+
+
+def _checked(one: Estimate) -> Estimate:
+    """Plain text and floats, whatever a plug-in returned."""
+    if not isinstance(one, Estimate):
+        raise TypeError(f"it returned {type(one).__name__} items; return a list of Estimate")
+    if not one.measure:
+        raise ValueError("an estimate has no measure")
+    numbers = (math.nan if number is None else float(number) for number in one[3:-1])
+    return Estimate._make((*map(str, one[:3]), *numbers, str(one.note)))
+
+
+def _with_own_truth(row: Row, method: str, truth: Mapping[str, float]) -> Row:
+    """A questionnaire may know a truth that the ledger does not, for one method, one group or all."""
+    for key in (f"{method}/{row.measure}", f"{row.measure}/{row.group}", row.measure):
+        if key in truth:
+            return row._replace(truth=float(truth[key]))
+    return row
