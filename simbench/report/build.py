@@ -53,7 +53,8 @@ def report(folder: Path | str) -> Path:
     manifest = scores.manifest
     subtitle = (
         f"Experiment {manifest['name']}: {words.listing(list(scores.summary['scenario'].unique()))}; "
-        f"{words.counted(len(scores.methods), 'method')}, {words.counted(len(manifest['cells']), 'setting')}, "
+        f"{words.counted(len(scores.methods), 'method')}, "
+        f"{words.counted(len(manifest['cells']), 'setting')}, "
         f"{words.counted(manifest['replicates'], 'replicate')}."
     )
     return write_page(
@@ -67,7 +68,14 @@ def _findings(scores: Scores, rankings: list[findings.Ranking]) -> list[Block]:
         blocks.append(
             Paragraph("With so few replicates, little can be told from chance. Raise --replicates.", "Note.")
         )
-    blocks += [findings.advice(scores, ranking) for ranking in rankings]
+    # 35q15 would repeat what is said of 45q15, unless some method gives nothing else.
+    methods = {(ranking.measure, ranking.kind): set(ranking.methods["method"]) for ranking in rankings}
+    blocks += [
+        findings.advice(scores, ranking)
+        for ranking in rankings
+        if ranking.measure != "35q15"
+        or methods["35q15", ranking.kind] - methods.get(("45q15", ranking.kind), set())
+    ]
     if not rankings:
         blocks.append(Paragraph("No estimate could be compared with a truth."))
     blocks += [*findings.sensitivity(scores), *findings.cautions(scores)]

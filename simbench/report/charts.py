@@ -14,9 +14,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from simbench.report import marks, style, words
+from simbench.report.chance import margin
 from simbench.report.page import Paragraph, Picture
 from simbench.report.panels import BARS, Layout, Panel, lay_out
-from simbench.report.scores import Scores, margin
+from simbench.report.scores import Scores
 from simbench.study.figure import Figure
 
 _AXIS = {
@@ -214,7 +215,7 @@ def _caption(figure: Figure, layout: Layout, name: str, panels: Sequence[Panel],
     said = [] if figure.y == "errors" else ["Whiskers are 95% Monte Carlo intervals."]
     if layout.averaged:
         said.append(f"Averaged over {words.listing(layout.averaged)}.")
-        said += [] if figure.y == "errors" else ["The interval of an average is an upper bound."]
+        said += ["The interval of an average is an upper bound."] if figure.y == "coverage" else []
     labels = [*names, *(str(x) for panel in panels for x in (panel.title, *panel.points["x"]))]
     if any(words.OUTSIDE in label for label in labels):
         said.append(words.OUTSIDE_NOTE)

@@ -12,8 +12,9 @@ from rich.table import Table
 from rich.text import Text
 
 from simbench.report import words
+from simbench.report.chance import average, differ, is_clear, undercovers
 from simbench.report.page import Paragraph
-from simbench.report.scores import Scores, average, is_clear, undercovers
+from simbench.report.scores import Scores
 
 MOST_FAILURES = 0.1
 """A method that fails more often than this is not recommended: its scores leave out its worst replicates."""
@@ -34,7 +35,7 @@ class Ranking:
 
 
 def rankings(scores: Scores) -> list[Ranking]:
-    """Each method's scores, averaged over its groups and sexes, and over all settings and surveys of a kind."""
+    """Each method's scores, averaged over its groups and sexes, and all settings and surveys of a kind."""
     rows = scores.headline(scores.final)
     by = ["measure", "kind", "method"]
     scored = rows[rows["relative_rmse"].notna()]
@@ -56,11 +57,10 @@ def _causes(scores: Scores, by: list[str]) -> pd.Series:
     """The largest step in the direction of the total, where it is clearly the largest; otherwise empty."""
     steps = average(average(scores.headline(scores.steps), [*by, *scores.cell, "survey"]), by).set_index(by)
     causes = []
-    for row in steps.to_dict("records"):
-        sign = 1 if row["total"] > 0 else -1
-        first, second = sorted(words.STEPS, key=lambda step: -sign * row[step])[:2]
-        gap, mcse = row[first] - row[second], row[f"{first}_mcse"] + row[f"{second}_mcse"]
-        causes.append(first if is_clear(gap, mcse, row["replicates"]) else "")
+    for row in steps.itertuples():
+        sign = 1 if row.total > 0 else -1
+        first, second = sorted(words.STEPS, key=lambda step: -sign * getattr(row, step))[:2]
+        causes.append(first if differ(row, row, first, second) else "")
     return pd.Series(causes, index=steps.index, dtype=object)
 
 
@@ -69,8 +69,7 @@ def is_biased(method: Any) -> bool:
 
 
 def is_worse(method: Any, best: Any) -> bool:
-    gap, mcse = method.relative_rmse - best.relative_rmse, method.relative_rmse_mcse + best.relative_rmse_mcse
-    return bool(is_clear(gap, mcse, min(method.replicates, best.replicates)))
+    return method.relative_rmse > best.relative_rmse and differ(method, best, "relative_rmse")
 
 
 def _how_far_off(method: Any) -> str:
@@ -133,8 +132,8 @@ def _changes(scores: Scores, rows: pd.DataFrame, key: str) -> list[tuple[float, 
     ):
         levels = levels[levels["estimates"] == levels["estimates"].max()]
         a, b = (levels.loc[i] for i in sorted(levels["relative_bias"].agg(["idxmin", "idxmax"])))
-        change, mcse = abs(b.relative_bias - a.relative_bias), a.relative_bias_mcse + b.relative_bias_mcse
-        if is_clear(change, mcse, min(a.replicates, b.replicates)) and change > largest.get(measure, (0,))[0]:
+        change = abs(b.relative_bias - a.relative_bias)
+        if differ(a, b, "relative_bias") and change > largest.get(measure, (0,))[0]:
             ends = [f"{words.percent(end.relative_bias, True)} ({words.short(end[key])})" for end in (a, b)]
             largest[measure] = (
                 change,
@@ -200,7 +199,7 @@ def terminal_table(folder: Path | str) -> Table:
             # Plain ASCII survives any console's code page.
             table.add_row(*(Text(cell.replace("−", "-").replace(words.NONE, "-")) for cell in cells))
     table.caption = (
-        "The two closest methods and the furthest, as per cent of the truth, averaged over groups and settings."
+        "The two closest methods and the furthest; per cent of the truth, averaged over groups and settings."
         + (" * is given outside knowledge." if outside else "")
         if table.row_count
         else "No method gave estimates that could be scored; see failures.csv."

@@ -43,12 +43,11 @@ def true_curves(axes: Axes, curves: Mapping[str, pd.Series]) -> None:
 def lines(
     axes: Axes, points: pd.DataFrame, names: Sequence[str], joined: bool, dated: bool, truth: bool
 ) -> None:
-    """Against date, each survey's estimates are joined on their own, unless every survey gives only one."""
+    """Against date, each survey's groups are joined in their order, unless every survey has only one."""
     for name, own in points.groupby("series", sort=False):
         look = style.series(names.index(str(name))) | ({} if joined else {"linestyle": ""})
-        own = own.sort_values("x")
         apart = dated and own["survey"].duplicated().any()
-        for run in [run for _, run in own.groupby("survey")] if apart else [own]:
+        for run in [run for _, run in own.groupby("survey")] if apart else [own.sort_values("x")]:
             every = max(len(run) // 10, 1) if joined else 1
             axes.plot(run["x"].to_numpy(), run["y"].to_numpy(), markevery=every, **look)
         _whiskers(axes, (own["x"], own["low"]), (own["x"], own["high"]), look["color"])

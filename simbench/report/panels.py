@@ -11,7 +11,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from simbench.report import words
-from simbench.report.scores import Scores, average, usual_sexes
+from simbench.report.chance import average
+from simbench.report.scores import Scores, usual_sexes
 from simbench.report.style import MOST_SERIES
 from simbench.study.figure import Figure
 
@@ -75,7 +76,7 @@ def lay_out(figure: Figure, scores: Scores, usual: bool = False) -> Layout | Non
 
 
 def _with_kinds(rows: pd.DataFrame, scores: Scores) -> pd.DataFrame:
-    """A row for every kind of error and estimate, so that an error an estimate cannot feel averages as zero."""
+    """A row for every kind of error and estimate, so that one it cannot feel averages as zero."""
     estimate = [*scores.cell, "survey", "method", "measure", "sex", "group", "series"]
     every = rows.drop_duplicates(estimate)[[*estimate, "date", "replicates"]]
     every = every.merge(rows[["error"]].drop_duplicates(), how="cross")

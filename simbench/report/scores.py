@@ -1,4 +1,4 @@
-"""A result folder's scores relative to the truth, and what may be said of them despite Monte Carlo error."""
+"""A result folder's scores, as shares of the truth and with their Monte Carlo errors."""
 
 from __future__ import annotations
 
@@ -9,46 +9,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from numpy.typing import NDArray
 
 from simbench.report import words
+from simbench.report.chance import MOST_REPLICATES, noise
 from simbench.study.results import Results
+from simbench.study.scoring import STAGES
 
-FINDING = 0.99
-"""The confidence that a finding needs. A report makes many comparisons, so 95% would give false ones."""
 KEY = ["survey", "method", "measure", "sex", "group"]
 
 
-def margin(mcse: Any, replicates: Any, confidence: float = 0.95) -> Any:
-    """Half the Monte Carlo interval, from Student's t. NaN with one replicate."""
-    return mcse * special.stdtrit(np.asarray(replicates, float) - 1, (1 + confidence) / 2)
-
-
-def is_clear(effect: Any, mcse: Any, replicates: Any) -> Any:
-    """Whether an effect is beyond Monte Carlo error (and rounding error)."""
-    return np.abs(effect) > margin(mcse, replicates, FINDING) + 1e-9
-
-
-def undercovers(coverage: Any, replicates: Any) -> Any:
-    """Whether honest 95% intervals would hardly ever cover so seldom, by the binomial distribution."""
-    n = np.asarray(replicates).astype(int)
-    covered = np.ceil(np.nan_to_num(coverage, nan=1.0) * n - 1e-9)
-    return special.bdtr(covered, n, 0.95) < (1 - FINDING) / 2
-
-
-def average(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-    """The mean of every score within groups, with `estimates` (rows averaged) and the fewest `replicates`.
-
-    The mean of Monte Carlo SEs is an upper bound on the SE of the mean, whatever the correlation of the rows.
-    """
-    numbers = [name for name in rows.select_dtypes("number") if name not in by]
-    groups = rows.groupby(list(by), sort=False)
-    means = groups[numbers].mean()
-    return means.assign(replicates=groups["replicates"].min(), estimates=groups.size()).reset_index()
-
-
 def usual_sexes(rows: pd.DataFrame) -> pd.DataFrame:
-    """Of a method that gives both, keep children's sexes together and adults' apart, so that methods compare."""
+    """Where a method gives either, keep children's sexes together and adults' apart, so methods compare."""
     usual = (rows["sex"] == "both") == rows["measure"].isin(words.OF_CHILDREN)
     return rows[usual | ~usual.groupby([rows["method"], rows["measure"]]).transform("any")]
 
@@ -85,8 +57,17 @@ class Scores:
         variance = rows["empirical_se"] ** 2
         mse_mcse = np.sqrt((2 * variance**2 + 4 * rows["bias"] ** 2 * variance) / n)
         rmse_mcse = mse_mcse / (2 * rows["rmse"])
+        values, truths = self._replicates(rows)[
+            :, np.arange(len(rows)), pd.Index(STAGES).get_indexer(rows["stage"])
+        ]
+        of_bias, of_rmse = noise(values - truths), noise((values - rows[["truth"]].to_numpy()) ** 2)
         return rows.assign(
             kind=rows["survey"].map(self._kinds).fillna("survey"),
+            bias_noise=of_bias,
+            relative_bias_noise=of_bias,
+            estimate_noise=noise(values),
+            rmse_noise=of_rmse,
+            relative_rmse_noise=of_rmse,
             relative_bias_mcse=rows["bias_mcse"] / truth,
             estimate=rows["mean"],
             estimate_mcse=rows["empirical_se"] / np.sqrt(n),
@@ -106,7 +87,12 @@ class Scores:
     @cached_property
     def steps(self) -> pd.DataFrame:
         """The decomposition, as shares of the truth."""
-        return self._relative(self._results.decomposition, [*words.STEPS, "total"])
+        rows = self._relative(self._results.decomposition, [*words.STEPS, "total"])
+        errors = np.subtract(*self._replicates(rows))
+        errors += 0 * errors.sum(axis=1, keepdims=True)  # NaN at one stage loses the replicate at all four
+        steps = np.diff(errors, axis=1, prepend=0)
+        noises = {f"{step}_noise": noise(steps[:, i]) for i, step in enumerate(words.STEPS)}
+        return rows.assign(total_noise=noise(errors[:, -1]), **noises)
 
     @cached_property
     def errors(self) -> pd.DataFrame:
@@ -123,7 +109,7 @@ class Scores:
 
     @cached_property
     def measures(self) -> list[str]:
-        """The measures to draw findings for: the familiar ones, or failing those the first few with a truth."""
+        """The measures to draw findings for: the familiar ones, or else the first few with a truth."""
         scored = list(self.final.loc[self.final["relative_bias"].notna(), "measure"].unique())
         return [measure for measure in words.MEASURES if measure in scored] or scored[:6]
 
@@ -140,6 +126,24 @@ class Scores:
                     survey["kind"] if kinds.get(name, survey["kind"]) == survey["kind"] else "survey"
                 )
         return kinds
+
+    @cached_property
+    def _first_replicates(self) -> tuple[pd.MultiIndex, NDArray[np.float64]]:
+        """The key of each estimate, and an array by (value, truth), key, stage and replicate."""
+        key, count = [*self.cell, *KEY], min(self.manifest["replicates"], MOST_REPLICATES)
+        wanted = [("replicate", "<=", count), ("stage", "in", STAGES)]
+        rows = self._results.estimates([*key, "stage", "replicate", "value", "truth"], wanted)
+        number = rows.groupby(key, sort=False, dropna=False).ngroup().to_numpy()
+        keys = self._as_text(rows[key].iloc[np.unique(number, return_index=True)[1]])
+        array = np.full((2, len(keys), len(STAGES), count), np.nan)
+        stage = pd.Index(STAGES).get_indexer(rows["stage"])
+        array[:, number, stage, rows["replicate"] - 1] = rows[["value", "truth"]].to_numpy(float).T
+        return pd.MultiIndex.from_frame(keys), array
+
+    def _replicates(self, rows: pd.DataFrame) -> NDArray[np.float64]:
+        keys, array = self._first_replicates
+        places = keys.get_indexer(pd.MultiIndex.from_frame(rows[[*self.cell, *KEY]]))
+        return np.where((places >= 0)[:, None, None], array[:, places], np.nan)
 
     def _as_text(self, rows: pd.DataFrame) -> pd.DataFrame:
         texts = {}

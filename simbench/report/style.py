@@ -23,7 +23,7 @@ from simbench.study.store import atomic
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#A39A00")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 DASHES = ("-", "--", "-.", ":")
-HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\", "||||", "----", "++++")
+HATCHES = ("", "////", "xxx", "\\\\\\\\", "||||", "----", "+++", "//")
 MOST_SERIES = len(COLOURS)
 LETTER = 0.072
 """Inches that a letter of a label takes, on average."""

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from simbench.report import findings, words
+from simbench.report.chance import average, is_clear
 from simbench.report.page import Block, Bullets, Cell, Fold, Paragraph, Table
-from simbench.report.scores import KEY, Scores, average, is_clear
+from simbench.report.scores import KEY, Scores
 
 MOST_ROWS = 250
 """Rows in one table. The CSV files have the rest."""
@@ -86,9 +87,7 @@ def closest_by_setting(scores: Scores) -> list[Block]:
     for measure in scores.measures:
         best, rivals = [], []
         for _, own in methods[methods["measure"] == measure].groupby(setting, sort=False):
-            first, *others = own.sort_values("relative_rmse")[
-                ["method", "relative_rmse", "relative_rmse_mcse", "replicates"]
-            ].itertuples()
+            first, *others = own.sort_values("relative_rmse").itertuples()
             best.append(first.Index)
             rivals.append(
                 words.listing(
