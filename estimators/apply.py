@@ -12,6 +12,7 @@ import pandas as pd
 
 from estimators.core import Estimator, registry
 from estimators.core.columns import as_text
+from estimators.core.declaration import only_value
 from estimators.core.names import SEXES, key
 from estimators.core.rows import source
 from estimators.errors import InputError
@@ -141,7 +142,8 @@ def _note_unused_context(method: Estimator, tables: list[pd.DataFrame], settings
     for table, frame in zip(method.tables, tables, strict=False):
         declared = {match.header for match in table.match(frame.columns, source(frame))}
         for header in frame.columns:
-            if key(header) in open_settings and header not in declared and frame[header].nunique() > 1:
+            is_context = key(header) in open_settings and header not in declared
+            if is_context and frame[header].notna().any() and only_value(frame[header]) is None:
                 notes.warning(
                     f"{source(frame)}: the column {header} holds several values, so it is not used; "
                     f"give --by {header}, or --set {open_settings[key(header)]}=VALUE"

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from estimators.core.dates import MONTHS, calendar_dates
+from estimators.core.dates import MONTHS, SERIAL_DAYS, SERIAL_EPOCH, calendar_dates
 from estimators.core.rows import refuse
 
 OLDEST = 130
@@ -58,9 +58,12 @@ def _written_bounds(text: str) -> tuple[float, float] | None:
     if match := _UNDER.fullmatch(text):
         return 0, int(match[1]) - 1
     try:
-        return float(text), math.nan
+        age = float(text)
     except ValueError:
         return _undo_date(text)
+    if age.is_integer() and int(age) in SERIAL_DAYS:
+        return _undo_day(SERIAL_EPOCH + dt.timedelta(age))
+    return age, math.nan
 
 
 @lru_cache(maxsize=4096)
@@ -69,7 +72,7 @@ def age_bounds(label: object) -> tuple[float, float]:
     if isinstance(label, dt.date):
         bounds: tuple[float, float] | None = _undo_day(label)
     else:
-        bounds = _written_bounds(" ".join(_UNITS.sub(" ", str(label).lower()).split()).strip("'"))
+        bounds = _written_bounds(" ".join(_UNITS.sub(" ", str(label).lower()).split()).strip("'=\" "))
     if bounds is None or not 0 <= bounds[0] <= OLDEST or bounds[1] < bounds[0]:
         raise ValueError(f"{str(label)!r} is not an age; write it as 15-19, 15 or 85+")
     return bounds

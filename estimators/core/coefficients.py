@@ -23,7 +23,7 @@ def data_table(name: str) -> pd.DataFrame:
     """The table in `estimators/data/NAME.csv`. It is read once and shared, so do not change it."""
     text = (files("estimators") / "data" / f"{name}.csv").read_text(encoding="utf-8")
     lines = dropwhile(lambda line: line.startswith("#"), text.splitlines())
-    return pd.read_csv(io.StringIO("\n".join(lines)), float_precision="round_trip")
+    return pd.read_csv(io.StringIO("\n".join(lines)))
 
 
 def coefficient_table(name: str, coefficients: str | Path | None = None) -> pd.DataFrame:

@@ -9,6 +9,10 @@ from typing import Annotated, Any
 
 FIRST_YEAR, LAST_YEAR = 1500, 2500
 
+# A spreadsheet stores a date as days since this one, and shows that number if the cell's format is lost.
+SERIAL_EPOCH = dt.date(1899, 12, 30)
+SERIAL_DAYS = range(10_000, 60_000)
+
 MONTHS = {
     spelling: number
     for number, name in enumerate(
@@ -56,7 +60,10 @@ def decimal_year(value: Any) -> float:
         problem = f"could be {meanings[0]} or {meanings[1]}" if meanings else "is not a date"
         raise ValueError(f"{value!r} {problem}; {_FORMS}") from None
     if not FIRST_YEAR <= year <= LAST_YEAR:
-        raise ValueError(f"{year:g} is not a year; {_FORMS}")
+        serial = (
+            " (is it a spreadsheet's day number?)" if year.is_integer() and int(year) in SERIAL_DAYS else ""
+        )
+        raise ValueError(f"{year:g} is not a year{serial}; {_FORMS}")
     return year
 
 

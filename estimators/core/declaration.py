@@ -141,7 +141,7 @@ class Estimator:
                 name = wanted.get(key(header))
                 if name is None or (table.outside and (name in found or _declares(table, name))):
                     continue
-                value = _only_value(frame[header])
+                value = only_value(frame[header])
                 if value is None:
                     continue
                 value = self._read(name, value, f"{source(frame)}, column {header}")
@@ -160,13 +160,14 @@ def _declares(table: Table, name: str) -> bool:
     return any(column.name == name for form in table.forms for column in form.columns)
 
 
-def _only_value(cells: pd.Series | pd.DataFrame) -> Any:
-    """The one value in a column, empty cells aside, or None."""
+def only_value(cells: pd.Series | pd.DataFrame) -> Any:
+    """The one value in a column, empty cells and letter case aside, or None."""
     if isinstance(cells, pd.DataFrame):
         cells = cells.stack()
     distinct = set(cells.tolist() if len(cells) < 200 else cells.unique().tolist())
     values = [value for value in distinct if not pd.isna(value) and value != ""]
-    return values[0] if len(values) == 1 else None
+    spellings = {key(value) if str(value)[0].isalpha() else value for value in values}
+    return min(values, key=str) if len(spellings) == 1 else None
 
 
 def _positional(function: Callable[..., Any]) -> list[inspect.Parameter]:

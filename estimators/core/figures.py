@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -20,7 +19,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS = "os^Dv<>PX"
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_PANELS = 6
-_MOST_GROUPS = 12
+_MOST_IN_LEGEND = 12
 
 Group = tuple[str, pd.DataFrame, Sequence[pd.DataFrame]]  # its label, estimates and tables
 
@@ -28,27 +27,30 @@ Group = tuple[str, pd.DataFrame, Sequence[pd.DataFrame]]  # its label, estimates
 def save_figure(
     path: str | Path, method: Estimator, groups: Sequence[Group], settings: Mapping[str, Any]
 ) -> None:
-    """Draw the method's own diagnostic, or else its estimates against time.
+    """Draw the method's own diagnostic, or else its estimates.
 
-    Diagnostics of several groups go to several files, numbered in the order of the groups.
+    Several groups are compared in `path`, and their diagnostics go beside it, numbered in order.
     """
     path = Path(path)
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"{path}: a figure's name must end in {', '.join(_FORMATS)}")
-    together = method.plot is None and len(groups) <= _MOST_GROUPS
-    pages = [groups] if together else [[group] for group in groups]
-    for number, page in enumerate(pages, start=1):
+    if method.plot is None or len(groups) > 1:
+        figure = Figure(layout="constrained")
+        _plot_estimates(figure, groups)
+        _save(figure, path, method.name)
+    if method.plot is None:
+        return
+    for number, (label, estimates, tables) in enumerate(groups, start=1):
         figure = Figure(figsize=(9, 5), layout="constrained")
-        label, estimates, tables = page[0]
-        if method.plot is None:
-            _plot_estimates(figure, page)
-        else:
-            prepared, values = method.prepare(*tables, **settings)
-            method.plot(figure, estimates, *prepared, **values)
-        title = [figure.get_suptitle() or method.name, _literal(label) if len(page) == 1 else ""]
-        figure.suptitle(": ".join(filter(None, title)))
-        with mpl.rc_context({"savefig.dpi": 150}):
-            figure.savefig(path if len(pages) == 1 else path.with_stem(f"{path.stem}-{number}"))
+        prepared, values = method.prepare(*tables, **settings)
+        method.plot(figure, estimates, *prepared, **values)
+        title = ": ".join(filter(None, (figure.get_suptitle() or method.name, _literal(label))))
+        _save(figure, path if len(groups) == 1 else path.with_stem(f"{path.stem}-{number}"), title)
+
+
+def _save(figure: Figure, path: Path, title: str) -> None:
+    figure.suptitle(title)
+    figure.savefig(path, dpi=150)
 
 
 def _literal(label: str) -> str:
@@ -89,10 +91,13 @@ def _plot_measure(
 ) -> None:
     by_date = measure != "nqx" and rows["date"].notna().all() and rows["date"].nunique() > 1
     across = "date" if by_date else "measure" if measure == "nqx" else "group"
+    if rows["label"].nunique() > 1 and not rows.duplicated(["label", "sex"]).any():
+        by_date, across = False, "group"
+        rows = rows.assign(group=rows["label"].map(_literal), label="")
     lines, names = [], []
     for (label, sex), series in rows.groupby(["label", "sex"], sort=False):
         series = series.sort_values("date") if by_date else series
-        style = styles[label, sex]
+        style = styles.get((label, sex), len(lines))
         lines.append(
             axes.errorbar(
                 series[across].tolist(),
@@ -116,4 +121,5 @@ def _plot_measure(
     if (rows["value"] >= 0).all():
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(lines, names, frameon=False, fontsize="small")
+    if len(lines) <= _MOST_IN_LEGEND:
+        axes.legend(lines, names, frameon=False, fontsize="small")

@@ -7,6 +7,7 @@ import importlib
 import pkgutil
 import sys
 import traceback
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -84,14 +85,18 @@ def get(name: str) -> Estimator:
     return method
 
 
+def tables() -> dict[str, Table]:
+    """The built-in input tables by name. Of two that share a name, the one that more methods take."""
+    uses = Counter(table for method in builtin() for table in method.tables)
+    return {table.name: table for table in sorted(uses, key=lambda table: (table.name, uses[table]))}
+
+
 def table(name: str) -> Table:
     """The built-in input table of that name."""
-    known: dict[str, Table] = {}
-    for method in _search():
-        known |= {table.name: table for table in method.tables}
-        if name in known:
-            return known[name]
-    raise InputError(f"there is no built-in table {name!r}; {suggestion(name, sorted(known))}")
+    known = tables()
+    if name not in known:
+        raise InputError(f"there is no built-in table {name!r}; {suggestion(name, known)}")
+    return known[name]
 
 
 def load(plugin: str | Path) -> list[Estimator]:

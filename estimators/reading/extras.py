@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from estimators.core.ages import age_bounds
+from estimators.core.columns import Column
 from estimators.core.dates import calendar_dates
 from estimators.core.names import key, words
 from estimators.reading.cells import Cells
@@ -36,16 +38,15 @@ def _says(pattern: re.Pattern[str], cell: Any) -> bool:
     return isinstance(cell, str) and bool(pattern.fullmatch(" ".join(words(cell))))
 
 
-def _is_value(cell: Any, field: Field) -> bool:
+def _is_value(column: Column, cell: Any) -> bool:
     """Whether a cell looks like data for its column. Its range is checked later."""
-    assert field.column
     if not isinstance(cell, str):
         return cell is not None
-    if field.column.kind in _AGES:
+    if column.kind in _AGES:
         return _bounds(cell) is not None
     if readings(cell, per_cent=True).only is not None:
         return True
-    return key(cell) in field.column.codes or bool(calendar_dates(cell))
+    return key(cell) in column.codes or bool(calendar_dates(cell))
 
 
 def _bounds(cell: Any) -> tuple[float, float] | None:
@@ -57,31 +58,54 @@ def _bounds(cell: Any) -> tuple[float, float] | None:
 
 def extra_rows(columns: dict[Field, Cells], first: Cells | None, count: int) -> Mask:
     """The rows to leave out. A row that could be damaged data stays in, to be refused by its number."""
-    extra, has_value, complete = np.zeros(count, bool), np.zeros(count, bool), np.ones(count, bool)
+    extra, complete, values = np.zeros(count, bool), np.ones(count, bool), np.zeros(count, np.int16)
     measured = {f: f.column for f in columns if f.column and f.column.kind != "text"}
-    for field, column in measured.items():
-        cells = columns[field]
-        valid = cells.where(lambda cell: _is_value(cell, field))  # noqa: B023
-        has_value |= valid
-        complete &= valid | column.may_be_blank | (not column.required)
-        extra |= cells.where(lambda cell: _says(_TOTAL, cell))
-        if column.kind in _AGES and not column.may_be_blank:
-            extra |= cells.where(lambda cell: _says(_NOT_STATED, cell))
-    if measured:
-        extra |= ~has_value
     group = next((cells for field, cells in columns.items() if field.is_group), None)
+    for field, column in measured.items():
+        valid = columns[field].where(partial(_is_value, column))
+        values += valid
+        complete &= valid | column.may_be_blank | (not column.required)
+        extra |= columns[field].where(partial(_says, _TOTAL))
+        if column.kind in _AGES and not column.may_be_blank:
+            extra |= columns[field].where(partial(_says, _NOT_STATED))
+    if measured:
+        extra |= values == 0
     if first is not None:
-        extra |= ~complete & first.where(lambda cell: isinstance(cell, str) and FOOTNOTE.match(cell))
-        total = first.where(lambda cell: _says(_TOTAL, cell))
-        # One row called Total sums the others, unless it is all there is or a group that was asked for.
-        is_group = group is not None and group.where(lambda cell: _says(_TOTAL, cell))[total].any()
-        extra |= total & (~complete | (total.sum() == 1 and (~extra).sum() > 1 and not is_group))
+        extra |= ~complete & (values < 2) & first.where(lambda cell: FOOTNOTE.match(str(cell)))
+        extra |= _totals(first, group, complete, ~extra)
     if group is not None:
         extra |= group.where(lambda cell: cell is None)
     for field, column in measured.items():
         if column.kind in _AGES:
+            extra[:1] |= _numbers_the_columns({field: columns[field] for field in measured})
             extra[list(_subtotals(columns[field], group, ~extra))] = True
     return extra
+
+
+def _totals(first: Cells, group: Cells | None, complete: Mask, kept: Mask) -> Mask:
+    """A row that opens with Total sums the others, unless it is all there is or Total is a group's name."""
+    total = first.where(partial(_says, _TOTAL))
+    is_group = group is not None and group.where(partial(_says, _TOTAL))[total].any()
+    return total & (~complete | (total.sum() == 1 and kept.sum() > 1 and not is_group))
+
+
+def _numbers_the_columns(columns: dict[Field, Cells]) -> bool:
+    """Whether the first row is the 1, 2, 3... that statistical yearbooks print under a header."""
+    cells = [str(c.distinct[place]).lstrip("-") for c in columns.values() for place in c.places[:1]]
+    return len(cells) > 2 and cells == [str(field.place + 1) for field in columns]
+
+
+def fill_merged_labels(group: Cells) -> bool:
+    """Copy labels down if each is written once, atop its block of rows, as merged cells leave them."""
+    labelled = group.where(lambda cell: cell is not None)
+    starts = np.flatnonzero(labelled)
+    if not len(starts) or len(set(group.places[starts])) < len(starts):
+        return False
+    if (np.diff(starts, append=len(labelled)) < 2).any():
+        return False
+    rows = np.arange(len(labelled))
+    group.places = group.places[np.maximum.accumulate(np.where(labelled | (rows < starts[0]), rows, 0))]
+    return True
 
 
 def _subtotals(ages: Cells, group: Cells | None, kept: Mask) -> Iterator[int]:

@@ -20,7 +20,7 @@ from estimators.reading.text import clean
 Row = tuple[int, Sequence[Any]]  # its number as an editor shows it, and its cells
 
 FOOTNOTE = re.compile(
-    r"\s*(?:[*#†‡¹²³©]|```|\(?[a-z\d][)/]\s"
+    r"\s*(?:[*†‡¹²³©]|#+(?:\s|$)|```|\(?[a-z\d][)/]\s"
     r"|(?:data )?(?:sources?|notes?|footnotes?|n\.?b|fuentes?|fonte|notas?)\b)",
     re.IGNORECASE,
 )

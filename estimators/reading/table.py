@@ -15,7 +15,7 @@ from estimators.core.rows import source
 from estimators.core.tables import Table
 from estimators.errors import InputError
 from estimators.reading.cells import Cells, interpret
-from estimators.reading.extras import Mask, extra_rows
+from estimators.reading.extras import Mask, extra_rows, fill_merged_labels
 from estimators.reading.files import read_file
 from estimators.reading.request import Field, Request, Sheet, notes
 from estimators.reading.typed import read_frame
@@ -70,6 +70,9 @@ def tidy(sheet: Sheet, request: Request) -> pd.DataFrame:
     """The rows that are data, with numbers as numbers. Reports the rows that are left out."""
     columns = {field: Cells.of(sheet.cells[field.name], field) for field in sheet.fields}
     first = None if sheet.first is None else Cells.of(sheet.first)
+    for field in sheet.fields:
+        if field.is_group and first is not None and fill_merged_labels(columns[field]):
+            notes.warning(f"{source(sheet.cells)}: each {field.name} was taken to cover the rows below it")
     extra = extra_rows(columns, first, len(sheet.cells))
     _report(sheet, [*([first] if first else []), *columns.values()], extra)
     rows = pd.DataFrame(index=sheet.cells.index[~extra])

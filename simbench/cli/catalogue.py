@@ -28,13 +28,15 @@ def _files(folder: Literal["scenarios", "experiments"], key: str) -> dict[str, s
 
 
 def _factor_sets() -> dict[str, str]:
-    return {}
+    from simbench.factors.sets import SETS
+
+    return {name: factors.description for name, factors in SETS.items()}
 
 
 def _tables() -> dict[str, str]:
     from estimators.core import registry
 
-    return dict(sorted((t.name, t.description) for method in registry.builtin() for t in method.tables))
+    return {name: table.description for name, table in registry.tables().items()}
 
 
 _KINDS: dict[str, tuple[str, Callable[[], dict[str, str]]]] = {
