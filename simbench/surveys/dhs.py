@@ -1,0 +1,29 @@
+"""The conventions of DHS files."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.population.ledger import Dates
+
+WEIGHT_SCALE = 1_000_000
+
+
+def interview_month(date: float) -> int:
+    """The century-month code (January 1900 is 1) of the month that starts nearest to the survey."""
+    return round(12 * (date - 1900)) + 1
+
+
+def month_of(events: Dates, date: float) -> NDArray[np.float64]:
+    """The century-month code of each event before a survey.
+
+    Months are counted back from the survey, so it always falls at the very start of its month, and windows of
+    whole years before that month end exactly at the survey.
+    """
+    return interview_month(date) - 1 - np.floor(12 * (date - events))
+
+
+def sex_code(sex: NDArray[np.int8]) -> NDArray[np.int8]:
+    """1 for male and 2 for female, from the ledger's 1 and 0."""
+    return 2 - sex
