@@ -54,7 +54,7 @@ class StablePopulation:
     """A closed population with constant rates. Age groups are `low <= age < high`, in exact years.
 
     `female` and `male` are survivorship l(x), with l(0) = 1. `fertility` is births of both sexes per
-    woman-year. `male_fertility` is by the father's age at the birth; only its shape matters. Each is a
+    woman-year. `male_fertility` is the same per man-year; only its shape matters. Each is a
     function of age or an array over `AGES`. Giving `growth` fixes the growth rate in place of Lotka's.
     """
 
@@ -140,7 +140,7 @@ class StablePopulation:
         fertility = self._fertility if parent == "mother" else self._male_fertility
         if fertility is None:
             raise InputError("male_fertility: give it to obtain figures for fathers")
-        births = np.exp(-self.growth_rate * AGES) * self._alive_at_start(parent) * fertility
+        births = self._living("female" if parent == "mother" else "male") * fertility
         return births / births.sum()
 
     def mean_age(self, parent: Parent = "mother") -> float:
@@ -157,7 +157,7 @@ class StablePopulation:
         return float(alive @ self._group(low, high, "both"))
 
     @cached_property
-    def _sibling_gaps(self) -> tuple[Values, Values]:
+    def sibling_gaps(self) -> tuple[Values, Values]:
         """Years by which siblings are older (negative if younger), and the number at each gap."""
         own_birth, births = self._parents_ages("mother"), self._fertility * STEP
         last = len(AGES) - 1
@@ -168,7 +168,7 @@ class StablePopulation:
 
     def siblings_alive(self, low: float, high: float, sex: Sex = "both", reached: float = 15) -> float:
         """The proportion alive among an age group's maternal siblings (of `sex`) who lived to `reached`."""
-        gaps, number = self._sibling_gaps
+        gaps, number = self.sibling_gaps
         # Siblings by the age they would now be: respondents' ages plus the gaps.
         siblings = np.convolve(number, self._group(low, high, "both"))
         ages = AGES[_cells(low, high).start] + gaps[0] + np.arange(len(siblings)) * STEP
