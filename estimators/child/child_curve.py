@@ -25,7 +25,7 @@ _YEARS = Column("age", "count", "Exact age in years", aliases=("x",))
 _LX = Column("lx", "count", "Survivors: proportions, or any radix given at age 0", aliases=("survivors",))
 
 CHILD_SURVIVORS = Table(
-    "child_survivors",
+    "child-survivors",
     "Survivors from birth to a few ages in childhood",
     forms=(Form("ages in months", (_MONTHS, _LX)), Form("ages in years", (_YEARS, _LX))),
     example="age,lx\n0,1000\n1,922\n5,874\n",

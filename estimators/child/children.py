@@ -32,6 +32,7 @@ _AT_BIRTH = Column(
     "For `ward-zaba`: mean HIV prevalence among women aged 15-49 when these children were born",
     required=False,
 )
+_SURVIVAL = ("dead", "surviving", "away", "mean_cs", "v204", "v205", "v206", "v207")
 _EXTRAS = (LAST_YEAR, _AT_BIRTH, WEIGHT, CLUSTER)
 _ANY_WOMEN = Column("women", "count", "Women who answered", required=False)
 
@@ -92,6 +93,10 @@ age_group,women,ever_born,dead
 
 def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -> tuple[Totals, str]:
     """Totals of `women`, `ever_born` and `dead` by age group, and a note on any women left out."""
+    if not any(name.endswith(_SURVIVAL) for name in children.columns.tolist()):
+        raise InputError(
+            f"{source(children)}: no column dead or surviving; add one, or v206 and v207 to a DHS file"
+        )
     answers = mothers.answers_of(children)
     if mothers.is_microdata(children):
         counts, note = _from_women(children, answers, sex, drop_inconsistent)

@@ -19,7 +19,7 @@ _LOWER, _UPPER = np.array([0, -2.5, 0.25]), np.array([np.inf, 2.5, 4])
 
 @cache
 def _quadrature(observed: Observed) -> tuple[Floats, Floats]:
-    """The standard's gompits at ages in each group, and the weights that turn F there into the observation."""
+    """The standard's gompits at ages in each group, and weights that turn F there into the observation."""
     if observed == "parities":
         offsets, weights = np.arange(0.25, 5, 0.5), np.full(10, 0.1)
     else:

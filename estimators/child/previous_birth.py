@@ -35,7 +35,7 @@ _ALIVE = Column(
 )
 
 PRECEDING_BIRTHS = Table(
-    "preceding_births",
+    "preceding-births",
     "Survival of the preceding child, asked at a delivery",
     forms=(
         Form("counts, with the dead", (_ASKED, _DEAD, SEX, WEIGHT, CLUSTER)),

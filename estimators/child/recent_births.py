@@ -56,7 +56,7 @@ _HISTORY = (
 )
 
 LAST_BIRTHS = Table(
-    "last_births",
+    "last-births",
     "Women's most recent births, and how many have died",
     forms=(
         Form("counts, with the dead", (_BIRTHS, DEAD, *_EXTRAS)),

@@ -99,11 +99,10 @@ def ward_zaba(
 
         n = a PREV + b PREV^2 + c PREV15
 
-    | `model` | coefficients |
-    |---|---|
-    | `extended` | Ward and Zaba's |
-    | `basic` | A stand-in, as their basic coefficients were not available: the extended ones with PREV15 = 0.56 PREV. It gives the basic additions printed for PREV = 0.216, and is checked at no other prevalence |
-    | `regenerated` | A basic set (c = 0) fitted to this project's simulations |
+    - `extended` has Ward and Zaba's coefficients.
+    - `basic` is a stand-in, as their basic coefficients (c = 0) were not available: the extended model with
+      PREV15 = 0.56 PREV. It gives the basic additions printed for PREV = 0.216, and is checked nowhere else.
+    - `regenerated` is a basic set fitted to this project's simulations.
 
     Darikwa's scalings multiply n by past prevalence over PREV. `reference_date` takes prevalence at the
     estimate's date. `births` takes its mean over the births to a woman in the middle of the age group, timed

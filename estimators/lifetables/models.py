@@ -40,7 +40,8 @@ def model_life_table(
     `family` is one of FAMILIES or "log_quadratic". Give one level, or `q5` and `q45` together. With both,
     the log-quadratic model fits its k; the others join the table with that 5q0 to the table with that 45q15,
     blending them between ages 5 and 15. Both sexes is a birth cohort of the female and male tables at one
-    value of the family's level parameter.
+    value of the family's level parameter. e0 is the integral of l(x); the published Coale-Demeny tables use
+    fixed separation factors, which put it a few hundredths of a year lower at e0 = 70.
     """
     family = known_name(family, (*FAMILIES, "log_quadratic"), "model life table")
     check_sex(sex)

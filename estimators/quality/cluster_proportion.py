@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CLUSTER_COUNTS = Table(
-    "cluster_counts",
+    "cluster-counts",
     "A numerator and denominator in each cluster of a sample",
     forms=(
         Form(

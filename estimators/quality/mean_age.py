@@ -24,7 +24,7 @@ _BIRTHS = replace(
 )
 
 BIRTHS_LAST_YEAR = Table(
-    "births_last_year",
+    "births-last-year",
     "Births in the past year, by mother's age",
     forms=(
         Form(

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PARITY_ANSWERS = Table(
-    "parity_answers",
+    "parity-answers",
     "Each woman's children ever born, living and dead, in all and by sex",
     forms=(mothers.DHS_WOMEN, mothers.A_ROW_PER_WOMAN),
     example="""\

@@ -15,7 +15,7 @@ YEARS = 5
 MONTHS = np.array([0, 0.25, 1, 3, 6, 9, 12, 18, 24, 36, 48, 60])
 
 
-@questionnaire("child_survivors", errors=CHILD_ERRORS, kinds=("sample",))
+@questionnaire("child-survivors", errors=CHILD_ERRORS, kinds=("sample",))
 def child_survivors(interview: Interview) -> list[Answers]:
     """l(x) in the five years before the survey, from exact dates of birth and death.
 

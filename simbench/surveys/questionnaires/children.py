@@ -65,7 +65,7 @@ def parities(interview: Interview) -> list[Answers]:
     return [Answers("", _by_age(interview).drop(columns="dead"), _true_fertility(interview))]
 
 
-@questionnaire("births_last_year", errors=CHILD_ERRORS)
+@questionnaire("births-last-year", errors=CHILD_ERRORS)
 def births_last_year(interview: Interview) -> list[Answers]:
     """Births in the past year, by mother's age."""
     return [Answers("", _by_age(interview).drop(columns=["ever_born", "dead"]), _true_fertility(interview))]
@@ -85,7 +85,7 @@ def _true_fertility(interview: Interview) -> dict[str, float]:
     return rates | {"mean_age_of_mothers": float(age.mean()) if len(age) else np.nan}
 
 
-@questionnaire("cluster_counts", errors=ERRORS, kinds=("sample",))
+@questionnaire("cluster-counts", errors=ERRORS, kinds=("sample",))
 def cluster_counts(interview: Interview) -> list[Answers]:
     """Dead among children ever born, by mother's age and cluster. The truth is everyone's answer."""
     women, counts = interview.respondents(15, 50, FEMALE), _counts(interview)
@@ -115,7 +115,7 @@ def cluster_counts(interview: Interview) -> list[Answers]:
     return [Answers("", table, truth)]
 
 
-@questionnaire("parity_answers", errors=ERRORS)
+@questionnaire("parity-answers", errors=ERRORS)
 def parity_answers(interview: Interview) -> list[Answers]:
     """Each woman's total, and her sons and daughters born and dead. Like answers share a weighted row."""
     women, born = women_and_children(interview)

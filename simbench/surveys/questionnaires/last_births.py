@@ -13,7 +13,7 @@ from simbench.surveys.tabulation import tabulate
 MONTHS = 24
 
 
-@questionnaire("last_births", errors=(*CHILD_ERRORS, "last_birth_heaping"))
+@questionnaire("last-births", errors=(*CHILD_ERRORS, "last_birth_heaping"))
 def last_births(interview: Interview) -> list[Answers]:
     """Last births of the past 24 months and the dead among them, by completed months since the birth."""
     women = interview.respondents(15, 50, FEMALE)
