@@ -95,6 +95,11 @@ def share(part: float, whole: float) -> float:
     return float(part / whole) if whole else math.nan
 
 
+def probabilities(dead: Floats, living: Floats) -> Floats:
+    """1qx = M/(1 + M/2) from a year's deaths and the population, by single years of age."""
+    return np.minimum(dead / np.maximum(living + dead / 2, 1), 1)
+
+
 def registered_deaths(interview: Interview, start: float, end: float) -> Deaths:
     """The register's deaths in a period."""
     ledger, error = interview.ledger, interview.errors.death_registration

@@ -184,7 +184,7 @@ def _fitted(age: Integers, ages: str | None, usual: tuple[int, int]) -> tuple[sl
     last -= 4 if last % 5 == 4 else 0
     if first % 5 or last % 5 or first < youngest or last > oldest or last - first < 5 * (FEWEST_GROUPS - 1):
         raise InputError(
-            f"setting ages: cannot fit {ages or 'this table'}; give the first ages of the youngest and oldest "
+            f"setting ages: cannot fit {ages or 'this table'}; give the first ages of the first and last "
             f"of at least {FEWEST_GROUPS} five-year groups, within {youngest}-{oldest}"
         )
     fitted = slice((first - youngest) // 5 + 1, (last - youngest) // 5 + 2)

@@ -1,0 +1,58 @@
+"""Two rounds: everyone listed in the round before is traced in this one."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from simbench.population.ledger import SEXES
+from simbench.surveys import deaths
+from simbench.surveys.interview import Interview
+from simbench.surveys.registry import Answers, questionnaire
+
+STEPS = 4
+"""Exits, and the ages of children under 5, are recorded to the quarter-year, so that rows can be merged."""
+FOUND, DIED, LEFT, LOST = range(4)
+
+
+@questionnaire("follow-up", errors=("household_dissolution",))
+def follow_up(interview: Interview) -> list[Answers]:
+    """For each sex, with social group as the risk factor. A death that dissolves a household passes for a
+    departure at an unknown date."""
+    ledger, first = interview.ledger, deaths.living(interview.earlier())
+    listed, steps = first.respondents(), math.ceil(STEPS * interview.survey.interval)
+    age = listed.age * STEPS
+    young = np.flatnonzero(listed.age < 5)
+    age[young] += ((first.date - ledger.birth[listed.rows[young]]) % 1 * STEPS).astype(np.int64)
+
+    gone = np.flatnonzero(~ledger.resident(interview.date, listed.rows))
+    death, departure = ledger.death[listed.rows[gone]], ledger.emigrated[listed.rows[gone]]
+    outcome, step = np.zeros((2, len(age)), np.int64)
+    lost = deaths.household_dissolved(interview, listed.rows[gone])
+    outcome[gone] = np.select([departure <= death, lost], [LEFT, LOST], DIED)
+    elapsed = (np.minimum(death, departure) - first.date) / interview.survey.interval
+    step[gone] = np.minimum(elapsed * steps, steps - 1) * (outcome[gone] != LOST)
+
+    cluster = listed.cluster if first.is_sample else np.zeros_like(age)
+    traits = (ledger.sex[listed.rows], cluster, ledger.group[listed.rows], age, outcome, step)
+    shape = tuple(int(trait.max(initial=0)) + 1 for trait in traits)
+    place, cells = pd.factorize(np.ravel_multi_index(traits, shape))
+    sex, cluster, group, age, outcome, step = np.unravel_index(cells, shape)
+    exit_ = first.date + (step + 0.5) / steps * interview.survey.interval
+    columns = {
+        "birth": first.date - np.where(age < 5 * STEPS, (age + 0.5) / STEPS, age / STEPS + 0.5),
+        "exit": np.select([outcome == FOUND, outcome == LOST], [interview.date, np.nan], exit_),
+        "died": (outcome == DIED).astype(np.int64),
+        "factor": group,
+        "weight" if first.is_sample else "people": np.bincount(place, listed.weight),
+        **({"cluster": cluster} if first.is_sample else {}),
+    }
+    context = {"entry": first.date, "date2": interview.date, "reference": 0}
+    return [
+        Answers(
+            label, pd.DataFrame({**{n: c[sex == code] for n, c in columns.items()}, **context, "sex": label})
+        )
+        for code, label in enumerate(SEXES)
+    ]

@@ -1,0 +1,73 @@
+"""Deaths in the household in the past 12 months, with the people listed, for the direct methods."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simbench.population.ledger import SEXES
+from simbench.surveys import deaths
+from simbench.surveys.deaths import HOUSEHOLD_ERRORS, Deaths, Floats
+from simbench.surveys.interview import Interview, Respondents
+from simbench.surveys.registry import Answers, questionnaire
+
+
+@questionnaire("adult-deaths", errors=HOUSEHOLD_ERRORS)
+def adult_deaths(interview: Interview) -> list[Answers]:
+    """Each sex at ages 15 to 59."""
+    ages = np.arange(15, 65, 5)
+    dead, listed = _tallies(interview, ages)
+    return [
+        Answers(sex, _table(interview, ages, dead[code], listed[code]).assign(sex=sex))
+        for code, sex in enumerate(SEXES)
+    ]
+
+
+@questionnaire("child-deaths", errors=HOUSEHOLD_ERRORS)
+def child_deaths(interview: Interview) -> list[Answers]:
+    """Both sexes together, by single years of age under 5."""
+    ages = np.arange(6)
+    dead, listed = _tallies(interview, ages)
+    return [Answers("", _table(interview, ages, dead.sum(axis=0), listed.sum(axis=0)))]
+
+
+@questionnaire("benchmarks", errors=HOUSEHOLD_ERRORS, kinds=("census",))
+def benchmarks(interview: Interview) -> list[Answers]:
+    """Child mortality from the household deaths of this census and the one before, as Darikwa (2009) took it."""
+    rows = []
+    for asked in (interview.earlier(), interview):
+        dead, listed = (tally.sum(axis=(0, 1)) for tally in _tallies(asked, np.arange(6)))
+        dying = deaths.probabilities(dead, listed)
+        infant, under_five = (q if q > 0 else np.nan for q in (dying[0], 1 - np.prod(1 - dying)))
+        rows.append({"date": asked.date - 0.5, "1q0": infant, "5q0": under_five})
+    return [Answers("", pd.DataFrame(rows))]
+
+
+def _tallies(interview: Interview, edges: NDArray[np.int64]) -> tuple[Floats, Floats]:
+    """The dead and the living by sex, cluster and age group. Without sampling there is one cluster."""
+    shape = (len(SEXES), interview.clusters if interview.is_sample else 1, len(edges) - 1)
+
+    def tally(people: Deaths | Respondents) -> Floats:
+        within = np.flatnonzero((people.age >= edges[0]) & (people.age < edges[-1]))
+        group = np.searchsorted(edges, people.age[within], side="right") - 1
+        sex, cluster = interview.ledger.sex[people.rows[within]], people.cluster[within] % shape[1]
+        cell = np.ravel_multi_index((sex, cluster, group), shape)
+        return (
+            np.bincount(cell, people.weight[within], minlength=int(np.prod(shape)))
+            .reshape(shape)
+            .astype(float)
+        )
+
+    dead = tally(deaths.household_deaths(interview))
+    if interview.is_sample:
+        return dead, tally(interview.respondents())
+    return dead, deaths.grouped(deaths.census(interview), edges)[:, None, :-1]
+
+
+def _table(interview: Interview, edges: NDArray[np.int64], dead: Floats, listed: Floats) -> pd.DataFrame:
+    cluster, group = np.indices(dead.shape).reshape(2, -1)
+    table = {"age": edges[group], "deaths": dead.ravel(), "population": listed.ravel()}
+    return pd.DataFrame(
+        {**({"cluster": cluster} if interview.is_sample else {}), **table, "date": interview.date}
+    )
