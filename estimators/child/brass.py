@@ -10,10 +10,11 @@ import pandas as pd
 
 from estimators import lifetables
 from estimators.child.children import CHILDREN, children_by_age
-from estimators.child.mothers import Totals, joined, mean_age_of, ratio, survey_date
+from estimators.child.mothers import Totals, mean_age_of, ratio, survey_date
 from estimators.core import Date, Estimate, coefficient_table, estimator
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
+from estimators.histories import notes as joined
 from estimators.lifetables import Family, LifeTable
 from estimators.lifetables.families import COALE_DEMENY
 from estimators.lifetables.table import survivors

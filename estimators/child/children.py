@@ -22,6 +22,7 @@ from estimators.core import Column, Form, Table, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats
+from estimators.histories import notes as joined
 
 _DEAD = Column(
     "dead", "count", "Of those, now dead", aliases=("children dead", "dead children", "cd", "died")
@@ -116,7 +117,7 @@ def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -
         raise InputError(
             f"{source(children)}: the ages end at {totals.groups[-1]}; add the groups up to 25-29 at least"
         )
-    return totals, note
+    return totals, joined(note, mothers.design_note(children))
 
 
 def _dead(children: pd.DataFrame, answers: Answers) -> Floats:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from estimators import histories
 from estimators.core import Column, Form, by_age_group, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
@@ -37,10 +39,7 @@ LAST_YEAR = Column(
 )
 WEIGHT = Column("weight", "count", "Sampling weight", required=False)
 CLUSTER = Column("cluster", "text", "Sample cluster, for standard errors", aliases=("psu",), required=False)
-DHS_DESIGN = (
-    Column("v005", "count", "Sampling weight"),
-    Column("v021", "code", "Cluster, for standard errors", aliases=("v001",), required=False),
-)
+DHS_DESIGN = (histories.WEIGHT, histories.CLUSTER)
 
 _PARTS = {
     "ever_born": "ever born",
@@ -87,7 +86,7 @@ DHS_WOMEN = Form(
     "a DHS women's file",
     (
         *DHS_DESIGN,
-        Column("v008", "code", "Date of interview, as a Gregorian century-month code", required=False),
+        replace(histories.INTERVIEW, required=False),
         Column("v012", "age", "Her age; give this or v013", required=False),
         Column(
             "v013", "code", "Her age group", required=False, labels={g: n for n, g in enumerate(GROUPS, 1)}
@@ -142,7 +141,8 @@ def answers_of(frame: pd.DataFrame) -> Answers:
         answers["ever_born"] = answers["mean_ceb"] * answers["women"]
     if is_microdata(frame):
         _check_microdata(frame, answers)
-        answers["weight"] = ratio(answers["weight"], answers["weight"].mean(keepdims=True))
+        refuse(frame, (answers["weight"] == 0) & ~answers["weight"].any(), "every weight is 0; correct them")
+        answers["weight"] = answers["weight"] / answers["weight"].mean()
         if "awfactt" in answers:
             answers["women"] = np.nan_to_num(answers["awfactt"], nan=100) / 100
     elif "ever_born" in answers:
@@ -226,15 +226,18 @@ def survey_date(frame: pd.DataFrame, date: float | None) -> float:
     """The date given, or else the weighted mean date of a DHS file's interviews, or else NaN."""
     if date is not None:
         return date
-    if "v008" not in frame or not frame["v005"].sum():
+    if "v008" not in frame:
         return math.nan
-    return 1900 + (float(np.average(frame["v008"], weights=frame["v005"])) - 0.5) / 12
+    # Half a month on, as interviews are spread over their month.
+    return histories.design_of(frame).date + 1 / 24
+
+
+def design_note(frame: pd.DataFrame) -> str:
+    """A warning for a DHS file that has lost its weights."""
+    dhs = any(name in frame for name in ("v008", "v201"))
+    return "unweighted: there is no column v005" * (dhs and "v005" not in frame)
 
 
 def mean_age_of(births: Floats) -> Floats:
     """The mean age at births of the past year, along rows. Mothers were half a year younger than they are."""
     return ratio(births @ (17.0 + 5 * np.arange(births.shape[-1])), births.sum(axis=-1))
-
-
-def joined(*notes: str) -> str:
-    return "; ".join(note for note in notes if note)

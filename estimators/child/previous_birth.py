@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from estimators import lifetables
-from estimators.child.mothers import CLUSTER, WEIGHT, joined
+from estimators.child.mothers import CLUSTER, WEIGHT
 from estimators.child.recent_births import SEX, counted_births, proportion_dead
 from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.errors import InputError
 from estimators.exposure import jackknife
+from estimators.histories import notes as joined
 from estimators.lifetables.table import survivors
 
 if TYPE_CHECKING:

@@ -14,7 +14,6 @@ from estimators.child.mothers import (
     DHS_DESIGN,
     WEIGHT,
     clusters_of,
-    joined,
     ratio,
     replicates,
     survey_date,
@@ -23,6 +22,8 @@ from estimators.core import Column, Date, Estimate, Form, Table, estimator, refu
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
+from estimators.histories import INTERVIEW, design_of, refuse_calendar_years
+from estimators.histories import notes as joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +49,6 @@ _EXTRAS = (
     WEIGHT,
     CLUSTER,
 )
-_INTERVIEW = Column("v008", "code", "Date of interview, as a Gregorian century-month code")
 _HISTORY = (
     Column("b3", "code", "Date of birth, as a century-month code"),
     Column("b5", "code", "Whether the child is alive", labels={"yes": 1, "no": 0, "alive": 1, "dead": 0}),
@@ -72,7 +72,7 @@ LAST_BIRTHS = Table(
             "a DHS births file",
             (
                 *DHS_DESIGN,
-                _INTERVIEW,
+                INTERVIEW,
                 *_HISTORY,
                 Column("bidx", "code", "1 for the mother's last birth", required=False),
                 Column("caseid", "text", "The mother, if there is no bidx", required=False),
@@ -80,7 +80,7 @@ LAST_BIRTHS = Table(
         ),
         Form(
             "a DHS women's file",
-            (*DHS_DESIGN, _INTERVIEW, *(replace(column, repeated=True, blank=True) for column in _HISTORY)),
+            (*DHS_DESIGN, INTERVIEW, *(replace(column, repeated=True, blank=True) for column in _HISTORY)),
         ),
     ),
     example="births,dead\n8400,462\n",
@@ -205,10 +205,11 @@ def _births(frame: pd.DataFrame, sex: str, count: str) -> tuple[Floats | None, F
     refuse(frame, wanted & (alive != 0) & (alive != 1), "b5 is neither 1 (alive) nor 0 (dead); correct it")
     last = _last_births(frame, born) if count == "last" else wanted
     wanted &= (wanted if last is None else last) & (True if sex == "both" else sexes == _SEX_CODES[sex])
-    weight = frame["v005"].to_numpy()[:, None]
-    births = wanted * weight / (weight.mean() or 1)
+    design = design_of(frame)
+    refuse_calendar_years(frame, design.interview, months_ago)
+    births = wanted * design.weight[:, None]
     note = "every birth is counted, as there is no bidx or caseid to find the last" * (last is None)
-    return months_ago, births, births * (alive == 0), note
+    return months_ago, births, births * (alive == 0), joined(note, design.note)
 
 
 def _last_births(frame: pd.DataFrame, born: Floats) -> NDArray[np.bool_] | None:

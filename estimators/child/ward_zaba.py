@@ -24,11 +24,12 @@ from estimators.child.brass import (
     plot_trend,
 )
 from estimators.child.children import CHILDREN, children_by_age
-from estimators.child.mothers import Totals, joined, survey_date
+from estimators.child.mothers import Totals, survey_date
 from estimators.child.parity_model import fit_gompertz
 from estimators.core import HIV, Estimate, coefficient_table, estimator, hiv_at
 from estimators.errors import InputError
 from estimators.exposure import Floats
+from estimators.histories import notes as joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -26,6 +26,7 @@ from estimators.core import Estimate, Form, Table, estimator
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
+from estimators.histories import notes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -149,7 +150,7 @@ def _note(parameters: Floats, parity: Floats) -> str:
     total, alpha, beta = parameters
     if np.isnan(total):
         return "no Gompertz schedule fits: it needs births in three age groups, and a usual age pattern"
-    return mothers.joined(
+    return notes(
         "mean parity falls with age, which suggests omitted births" * bool((np.diff(parity) < 0).any()),
         "the fit is far from the standard, as when fertility has been changing"
         * (not (-0.3 <= alpha <= 0.3 and 0.8 <= beta <= 1.25)),

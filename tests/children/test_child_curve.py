@@ -19,7 +19,7 @@ def survivors(found, months):
 
 
 def test_matlab():
-    """Blacker and Brass (2005), table 1. The fitted l(x) come from their logarithms, which have more digits."""
+    """Blacker and Brass (2005), table 1. Two l(x) come from their logarithms, which have more digits."""
     months, l = (
         [1, 6, 12, 24, 36, 48, 60, 120],
         [0.948, np.exp(-0.078178), 0.914, 0.9, 0.891, 0.887, np.exp(-0.122914), 0.877],
