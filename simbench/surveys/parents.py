@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from simbench.population.ledger import UNKNOWN, Dates, Ledger, Mask, Rows
+from simbench.scenario.reporting.parents import Adoption, DeathYearUnknown
 from simbench.surveys.interview import Interview
 
 Parent = Literal["mother", "father"]
@@ -53,12 +54,16 @@ def ask_about(interview: Interview, parent: Parent, rows: Rows) -> Replies:
     return Replies(known & ~dead, dead, _year_of_death(interview, parent, rows[dead], death[dead]))
 
 
+def _share(error: Adoption | DeathYearUnknown, parent: Parent) -> float:
+    return error.share if parent == "mother" else min(error.share * error.father_ratio, 1.0)
+
+
 def _adopted(interview: Interview, parent: Parent, rows: Rows, death: Dates, orphans: Rows) -> Rows:
     """Those of `orphans`, which are places in `rows`, who report on a foster parent."""
     adoption, birth = interview.errors.adoption, interview.ledger.birth[rows[orphans]]
     by_age_then = np.clip(1 - (death[orphans] - birth) / adoption.orphaned_before, 0, 1)
     by_age_now = np.exp2((birth - interview.date) / adoption.half_life)
-    chance = getattr(adoption, parent) * by_age_then * by_age_now
+    chance = _share(adoption, parent) * by_age_then * by_age_now
     return orphans[interview.uniform(f"adoption/{parent}", rows[orphans]) < chance]
 
 
@@ -90,7 +95,7 @@ def _year_of_death(interview: Interview, parent: Parent, rows: Rows, death: Date
         heaped = interview.uniform(f"death_year_heaping/{parent}", rows) < heaping.share
         year = np.where(heaped & (rounded < interview.date), rounded, year)
     if (unknown := errors.death_year_unknown).enabled:
-        at_ten_years = getattr(unknown, parent)
+        at_ten_years = _share(unknown, parent)
         odds = at_ten_years * unknown.odds_ratio ** (ago / 10 - 1)
         chance = odds / (odds + 1 - at_ten_years)
         year[interview.uniform(f"death_year_unknown/{parent}", rows) < chance] = np.nan

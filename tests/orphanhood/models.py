@@ -20,9 +20,9 @@ def run(method, *tables, **settings):
 class Population:
     """Parents whose period life table is `table` at level `alpha(date)`, in a population growing at 2%."""
 
-    def __init__(self, parent, alpha=lambda date: 0.0 * date, table=WEST):
+    def __init__(self, parent, alpha=lambda date: 0.0 * date, table=WEST, all_aged=None):
         self.parent, self.alpha, self.table = parent, alpha, table
-        self.ages = np.arange(12.5, 70)
+        self.ages = np.arange(12.5, 70) if all_aged is None else np.array([all_aged])
         schedule = gompertz_fertility("female" if parent == "mother" else "male", 0.0, 1.0)
         births = schedule.rates(self.ages - 0.5) * table.l(self.ages) * np.exp(-0.02 * self.ages)
         self.weights = births / births.sum()

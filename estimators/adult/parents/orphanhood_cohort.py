@@ -17,6 +17,7 @@ from estimators.adult.parents.survivorship import joined, on_line, straight_line
 from estimators.core import Estimate, estimator
 from estimators.errors import InputError
 from estimators.exposure import Floats
+from estimators.lifetables import LifeTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,9 +39,10 @@ class Observed(NamedTuple):
 def plot_cohort(figure: Figure, estimates: pd.DataFrame, *tables: Any, **settings: Any) -> None:
     """Observed against standard 5qx, with the fitted points filled and their line."""
     pair = pair_of(*tables, **{name: settings[name] for name in settings.keys() - {"standard", "ages"}})
-    observed, summary = cohort_survival(pair), estimates.iloc[-1]
-    ages, q = observed.ages, observed.q[0]
-    model = read_standards(settings["standard"], summary["sex"]).at(summary["date"]).q(ages, 5)
+    summary = estimates.iloc[-1]
+    table = read_standards(settings["standard"], summary["sex"]).at(summary["date"])
+    ages, replicates, _ = cohort_survival(pair, table)
+    q, model = replicates[0], table.q(ages, 5)
     first, last = map(float, summary["group"].split("-"))
     used = (ages >= first) & (ages <= last)
     axes = figure.subplots()
@@ -48,7 +50,7 @@ def plot_cohort(figure: Figure, estimates: pd.DataFrame, *tables: Any, **setting
     axes.plot(model[~used], q[~used], "o", color="black", markerfacecolor="white", label="Not fitted")
     if used.sum() >= FEWEST_POINTS:
         intercept, slope = straight_line(model[used], q[None, used])
-        ends = np.array([0, model.max()])
+        ends = np.array([0, model[used].max()])
         axes.plot(ends, intercept[0] + slope[0] * ends, color="grey", label=f"45q15 = {summary['value']:.3f}")
     for age, x, y in zip(ages, model, q, strict=True):
         axes.annotate(f"{age:g}", (x, y), xytext=(5, -10), textcoords="offset points", fontsize="small")
@@ -88,12 +90,16 @@ def orphanhood_cohort(
 
     Give two tables, or one with `year_of_death`. Over h years, S2(x+h)/S1(x) is the survival of parents from
     age M + x + 2.5. The ratios are chained into l(x) and interpolated linearly to ages 30, 35 and so on; ten
-    years give two chains, joined by splitting the first ratio evenly. Then
+    years give two chains, joined by splitting the first ratio as the standard does. Then
 
         5qx = a + b 5qx(standard)
 
     is fitted by least squares over `ages`, and `45q15` comes from the line's values at ages 15 to 55. The
     observed 5qx are given too, in the group `observed`.
+
+    It runs high even on perfect reports. Parents' ages are spread about their mean, and the older ones die
+    faster than the younger ones make up for. In a stable population with West mortality, `45q15` is about a
+    quarter too high for mothers and over a half for fathers.
 
     From Mambwe's appendices A and B, the AIDS column of table 4.1 is reproduced within 0.01, provided that
     fathers are given the women's AIDS standard and the thesis's mean age at conception. The other three
@@ -106,8 +112,9 @@ def orphanhood_cohort(
     first, last = ages or FITTED_AGES[parent]
     if len(range(-(-first // 5) * 5, last + 1, 5)) < FEWEST_POINTS:
         raise InputError(f"ages {first}-{last} hold fewer than {FEWEST_POINTS} of 30, 35, 40...; widen them")
-    sex, observed = SEX[parent], cohort_survival(pair)
+    sex = SEX[parent]
     table = read_standards(standard, sex).at(pair.when.date)
+    observed = cohort_survival(pair, table)
     used = (observed.ages >= first) & (observed.ages <= last)
     note = joined(observed.note, pair.note)
     q45, fit = _fitted_45q15(table.q(observed.ages[used], 5), observed.q[:, used], table.q(AGES[3:12], 5))
@@ -120,22 +127,23 @@ def orphanhood_cohort(
     return [*rows, estimate("45q15", sex, f"{first}-{last}", q45, pair.when, joined(fit, note))]
 
 
-def cohort_survival(pair: Pair) -> Observed:
+def cohort_survival(pair: Pair, standard: LifeTable | None = None) -> Observed:
     """Survival ratios chained into l(x), and read at multiples of five up to half a group beyond its ends."""
     first, second, step, note = five_or_ten_years_apart(pair)
     ratios = ratio(second[:, step:], first[:, :-step])
     known = ratios[0] > 0
     if not known.any():
-        raise InputError("no cohort has living parents in both surveys; give the same age groups for both")
+        return Observed(np.empty(0), ratios[:, :0], "no cohort has living parents in both surveys")
     youngest = int(np.argmax(known))
     ratios = ratios[:, youngest : youngest + int(np.argmin(np.append(known[youngest:], False)))]
-    l = np.ones((len(ratios), ratios.shape[1] + step))
-    l[:, 1] = np.sqrt(ratios[:, 0])
+    mean_age = np.nanmean(pair.with_alive(first).mean_age, axis=1, keepdims=True)
+    since_birth = AGES[youngest] + 2.5 + 5 * np.arange(ratios.shape[1] + step)
+    l = np.ones((len(ratios), len(since_birth)))
+    if step == 2:
+        l[:, 1] = ratios[:, 0] ** _share_in_first_half(standard, mean_age[0, 0] + since_birth[0])
     for place in range(ratios.shape[1]):
         l[:, place + step] = l[:, place] * ratios[:, place]
 
-    mean_age = np.nanmean(pair.with_alive(first).mean_age, axis=1, keepdims=True)
-    since_birth = AGES[youngest] + 2.5 + 5 * np.arange(l.shape[1])
     lowest, highest = np.round((mean_age[0, 0] + since_birth[[0, -1]]) / 5) * 5
     exact = np.arange(lowest, highest + 1, 5)
     # Leaving out a cluster moves the mean age, and with it every age in that row.
@@ -144,12 +152,22 @@ def cohort_survival(pair: Pair) -> Observed:
     return Observed(exact[:-1], 1 - ratio(at_exact[:, 1:], at_exact[:, :-1]), note)
 
 
+def _share_in_first_half(standard: LifeTable | None, age: float) -> float:
+    """Of the hazard over ten years from `age`. Any error in it makes successive 5qx zigzag."""
+    if standard is None:
+        return 0.5
+    start, middle, end = standard.cumulative_hazard(age + np.array([0, 5, 10]))
+    return float((middle - start) / (end - start))
+
+
 def _observed_row(observed: Observed, age: int, sex: str, when: When, note: str) -> Estimate:
     q = np.full(len(observed.q), np.nan)
     if age not in observed.ages:
         note = "no cohort of respondents has parents of this age"
     elif (reported := observed.q[:, np.argmax(observed.ages == age)])[0] < 0:
         note = f"undefined: more parents are alive at the later date; {reported[0]:.4f} enters any fit"
+    elif not reported[0] <= 1:
+        note = "undefined: too few parents are left to carry l(x) to this age"
     else:
         q = reported
     return estimate(f"5q{age}", sex, "observed", q, when, note)
@@ -168,7 +186,7 @@ def _fitted_45q15(model: Floats, observed: Floats, model_15_to_55: Floats) -> tu
     if not valid[0]:
         note = f"undefined: the fitted line, {note}, is not a life table; change ages or the standard"
     elif (fitted[0] < 0).any():
-        note = joined(
-            note, "the line is below zero at young ages, so the standard fits badly and this runs low"
-        )
+        note = joined(note, "the line is below zero at young ages, so the standard fits badly")
+    else:
+        note = joined(note, "runs high on perfect reports, since parents are not all of their mean age")
     return np.where(valid, q45, np.nan), note

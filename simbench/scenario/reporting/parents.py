@@ -6,23 +6,23 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simbench.scenario.base import Positive, Probability, Settings
+from simbench.scenario.base import NonNegative, Positive, Probability, Settings
 
 
 class Adoption(Settings):
     """A foster parent is reported in place of a dead one, and is reported dead on dying in turn.
 
-    The chance is `mother` or `father` × (1 − age at orphaning / `orphaned_before`) × 0.5^(age now /
-    `half_life`). The foster parent is a resident of the dead parent's sex and age.
+    The chance is `share` × (1 − age at orphaning / `orphaned_before`) × 0.5^(age now / `half_life`).
+    The foster parent is a resident of the dead parent's sex and age.
     """
 
     enabled: bool = False
     """Whether this error is made."""
-    mother: Probability = 0.33
+    share: Probability = 0.33
     """Chance for a newborn whose mother has died. Assumed: the share of mothers reported dead in Manicaland
     who were reported alive in a later round (Robertson et al. 2008), which is not itself an error rate."""
-    father: Probability = 0.13
-    """Chance for a newborn whose father has died. Assumed, from the same comparison."""
+    father_ratio: NonNegative = 0.4
+    """The chance for fathers over that for mothers. Assumed, from the same comparison (13.4% to 33.3%)."""
     orphaned_before: Positive = 18.0
     """Age at orphaning at which the chance has fallen to nothing. Assumed."""
     half_life: Positive = 20.0
@@ -64,11 +64,11 @@ class DeathYearUnknown(Settings):
 
     enabled: bool = False
     """Whether this error is made."""
-    mother: Probability = 0.048
+    share: Probability = 0.048
     """Share unknown for mothers who died ten years ago. Assumed to be the share among all dead mothers in
     South Africa's 2016 Community Survey (Mambwe 2019, table 3.2)."""
-    father: Probability = 0.081
-    """The same for fathers, from the same table."""
+    father_ratio: NonNegative = 1.7
+    """That share for fathers over the share for mothers, from the same table (8.1% to 4.8%)."""
     odds_ratio: Positive = 1.5
     """Factor on the odds of not knowing for each further decade since the death. Assumed."""
 
