@@ -39,7 +39,8 @@ class Column:
 
     `age_group` and `text` arrive as strings; `code` as int64, unless it may be blank or missing; all else
     as float64. `labels` gives the code of each value label, and the codes in `missing` arrive as NaN.
-    A `repeated` column `mm1` stands for `mm1_01`, `mm1_02` and so on.
+    A `repeated` column `mm1` stands for `mm1_01`, `mm1_02` and so on. `tells` names a setting whose choice
+    the header may spell out, as `Father alive` does for `parent`.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Column:
     repeated: bool = False
     labels: Mapping[str, float] = field(default_factory=dict)
     missing: tuple[float, ...] = ()
+    tells: str = ""
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from estimators.core.names import key, suggestion
+from estimators.core.names import key, suggestion, words
 from estimators.core.rows import source
 from estimators.core.settings import Setting, settings_of
 from estimators.core.tables import Example, Table, example_text
@@ -102,6 +102,9 @@ class Estimator:
         pairs = list(zip(self.tables, [*tables, *[None] * len(self.tables)], strict=False))
         prepared = [None if frame is None else table.prepare(frame) for table, frame in pairs]
         values = self._context([pair for pair in pairs if pair[1] is not None], given) | given
+        for table, frame in pairs:
+            if frame is not None:
+                self._heed_headers(table, frame, values)
         for name, setting in self.settings.items():
             if setting.required and name not in values:
                 raise InputError(
@@ -131,6 +134,19 @@ class Estimator:
             return self.settings[name].read(value)
         except ValueError as error:
             raise InputError(f"{where}, setting {name}: {error}") from None
+
+    def _heed_headers(self, table: Table, frame: pd.DataFrame, values: dict[str, Any]) -> None:
+        """Take a setting from a header that spells it out, and refuse one that contradicts it."""
+        for match in table.match(frame.columns.tolist()):
+            name = match.column.tells
+            for choice in self.settings[name].choices if name in self.settings else ():
+                if {choice, f"{choice}s"} & set(words(match.header)) and values.setdefault(
+                    name, choice
+                ) != choice:
+                    raise InputError(
+                        f"{source(frame)}: the column {match.header!r} is not for {name}={values[name]}; "
+                        "change the setting or the header"
+                    )
 
     def _context(self, pairs: Sequence[tuple[Table, Any]], given: Mapping[str, Any]) -> dict[str, Any]:
         """The settings supplied by columns that are named like them and hold one value."""

@@ -18,6 +18,8 @@ from estimators.errors import InputError
 
 Example = str | Callable[[], str]
 
+_FIGURES = ("count", "proportion", "number")
+
 # Other names that hold wherever a table declares the column. A column's own aliases come first.
 USUAL_NAMES = {
     "age_group": ("age", "ages", "age groups", "age range", "agegrp", "age in years", "age years"),
@@ -45,7 +47,10 @@ class Form:
     columns: tuple[Column, ...]
 
     def match(self, headers: Iterable[Any]) -> list[Match]:
-        """The headers that this form can use. Declared names come first, then aliases in their order."""
+        """The headers that this form can use. Declared names come first, then aliases in their order.
+
+        Two aliases of one figure, such as `mother alive` and `father alive`, both match, and are refused.
+        """
         free: dict[str, list[Any]] = {}
         for header in headers:
             free.setdefault(key(header), []).append(header)
@@ -55,6 +60,10 @@ class Form:
                 spelling = next((s for s in map(key, spellings(column)) if s in free), None)
                 if column not in found and spelling is not None:
                     found[column] = [Match(header, column.name, column) for header in free.pop(spelling)]
+        for column, matches in found.items():
+            if column.kind in _FIGURES and matches and key(matches[0].header) != key(column.name):
+                others = map(key, (*_aliases(column), *_usual_names(column)))
+                matches += [Match(header, column.name, column) for s in others for header in free.pop(s, ())]
         return [match for column in self.columns for match in found.get(column, ())]
 
     def lacks(self, matches: Iterable[Match]) -> list[str]:
@@ -139,7 +148,7 @@ def _refuse_twins(matches: list[Match]) -> None:
         if match.name in seen:
             raise InputError(
                 f"the columns {seen[match.name]!r} and {match.header!r} could both be {match.name}; "
-                "rename or remove one"
+                f"remove one, or choose with --column {match.name}=HEADER"
             )
         seen[match.name] = match.header
 

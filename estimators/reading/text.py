@@ -47,7 +47,7 @@ def clean(cell: str) -> str:
 
 
 def read_text(path: str | Path) -> str:
-    """A settings file as text with plain line ends, however Notepad saved it."""
+    """A settings file as text with plain line ends and spaces, however Notepad saved it."""
     try:
         with open(path, "rb") as file:
             data = file.read(limits.SETTINGS_BYTES + 1)
@@ -58,4 +58,4 @@ def read_text(path: str | Path) -> str:
         text = data.decode(detect_encoding(data[:512]), "surrogateescape")
     except UnicodeError:
         raise InputError(f"{path}: it is not text, or is cut short; save it again as UTF-8") from None
-    return re.sub(r"\r\n?", "\n", text.translate(_AS_WINDOWS_1252))
+    return re.sub(r"\r\n?", "\n", text.translate(_AS_WINDOWS_1252)).replace("\xa0", " ")

@@ -125,3 +125,18 @@ def test_csv_keeps_formulas_as_text_and_negative_numbers_as_numbers():
         "'=label,value",
         *(f"{label},-1.0" for label in ("'=1+1", "'+1", "'@a", "'-a", "-1.5", "0-4")),
     ]
+
+
+def test_a_header_that_spells_out_a_setting_supplies_it():
+    alive = Column("alive", "count", aliases=("mother alive", "fathers alive"), tells="parent")
+
+    @estimator("toy", tables=[Table("parents", "", (Form("", (alive,)),))])
+    def parents(table, *, parent: Literal["mother", "father"] = "mother"):
+        return [parent]
+
+    assert parents.rows(pd.DataFrame({"alive": [1]})) == ["mother"]
+    assert parents.rows(pd.DataFrame({"Fathers alive": [1]})) == ["father"]
+    with pytest.raises(InputError, match="'Fathers alive' is not for parent=mother"):
+        parents.rows(pd.DataFrame({"Fathers alive": [1]}), parent="mother")
+    with pytest.raises(InputError, match="could both be alive"):
+        parents.rows(pd.DataFrame({"Mother alive": [1], "Fathers alive": [2]}))
