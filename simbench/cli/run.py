@@ -36,11 +36,7 @@ def run(
     cell: Annotated[int, Option(metavar="N", help="With --replay, the cell named in failures.csv.")] = 1,
 ) -> None:
     """Run an experiment, or resume it, and write its scores and report."""
-    from rich.console import Console
-
     from estimators.core.output import to_csv
-    from simbench.report.build import report
-    from simbench.report.findings import terminal_table
     from simbench.scenario.load import parse_assignments
     from simbench.study import replay as replaying
     from simbench.study import run as running
@@ -65,7 +61,7 @@ def run(
             overrides=overrides,
             scheduler=scheduler,
             progress=True,
-            report=report,
+            report=_report,
         )
     except Stopped as fault:
         print(f"Stopped: {fault}", file=sys.stderr)
@@ -73,9 +69,18 @@ def run(
     except KeyboardInterrupt:
         print("Interrupted. Finished replicates are saved; the same command resumes.", file=sys.stderr)
         raise Exit(130) from None
-    Console().print(terminal_table(folder))
     _print_warnings(folder)
     print(f"Report: {folder / 'report.html'}", file=sys.stderr)
+
+
+def _report(folder: Path) -> None:
+    from rich.console import Console
+
+    from simbench.report.build import report
+    from simbench.report.findings import terminal_table
+
+    report(folder)
+    Console().print(terminal_table(folder))
 
 
 def _print_warnings(folder: Path) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from uuid import uuid4
 
 from joblib import parallel_config
 from joblib.parallel import ParallelBackendBase
@@ -30,7 +31,7 @@ class DaskBackend(ParallelBackendBase):
         return max(sum(self.client.nthreads().values()), QUEUED_TASKS)
 
     def submit(self, func: Callable[[], Any], callback: Callable[[Any], None] | None = None) -> Any:
-        future = self.client.submit(func, pure=False)
+        future = self.client.submit(func, key=f"replicate-{uuid4().hex}")
         future.add_done_callback(callback)
         return future
 

@@ -95,10 +95,11 @@ def _write_survey(interview: Interview, name: str, folder: Path, notes: list[str
     methods = [Method(one.name, one.name, {}, {}, (), None) for one in registry.all()]
     plans = {method.name: plan for method in methods if (plan := method.sources(name, interview.survey))}
     earlier = {(s.table, s.rounds_back) for plan in plans.values() for s in plan if s.rounds_back}
-    files: dict[int, str] = {}
+    written, files = [], {}
     for stem, table in _tables(interview, name, earlier, notes):
-        files[id(table)] = f"surveys/{name}-{stem}.csv"
-        with atomic(folder / files[id(table)]) as path:
+        written.append(f"surveys/{name}-{stem}.csv")
+        files[id(table)] = written[-1]
+        with atomic(folder / written[-1]) as path:
             to_csv(table, path)
     inputs = {}
     for method, plan in plans.items():
@@ -107,7 +108,7 @@ def _write_survey(interview: Interview, name: str, folder: Path, notes: list[str
         except InputError:
             continue  # already noted by _tables
         inputs[method] = [[files[id(t)] for t in filled.tables if t is not None] for filled in variants]
-    return {"files": sorted(files.values()), "methods": inputs}
+    return {"files": written, "methods": inputs}
 
 
 def _tables(

@@ -10,6 +10,7 @@ replicates = 3
 {top}
 [set]
 "population.size" = 3000
+"population.start" = 1960
 {settings}
 [surveys.census]
 date = 2020.5
