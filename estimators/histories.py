@@ -97,7 +97,7 @@ def design_of(frame: pd.DataFrame) -> Design:
 
 def refuse_calendar_years(frame: pd.DataFrame, interview: Floats, elapsed: Floats) -> None:
     """Years look like the month codes of Nepal's calendar, but no history spans so few months."""
-    if 1950 <= interview.min() and interview.max() <= 2100 and not (elapsed > 100).any():
+    if interview.min() >= 1950 and interview.max() <= 2100 and not (elapsed > 100).any():
         refuse(
             frame,
             interview > 0,
@@ -113,3 +113,10 @@ def decimal_years(months: ArrayLike) -> NDArray[np.float64]:
 def notes(*parts: str) -> str:
     """The parts that are not empty, as one note."""
     return "; ".join(filter(None, parts))
+
+
+def refuse_outside(low: float, high: float, **settings: float | None) -> None:
+    """Raise InputError for a setting that is given and is outside its range."""
+    for name, value in settings.items():
+        if value is not None and not low <= value <= high:
+            raise InputError(f"the setting {name} is {value:g}; give a value from {low:g} to {high:g}")

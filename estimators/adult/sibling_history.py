@@ -83,8 +83,8 @@ def sibling_history(
 
     A sibship with many surviving women is reported many times. `weights=gakidou-king` divides each report by
     the number of women who could have made it: the sibling's living sisters aged 15-49, the respondent among
-    them. Nobody reports herself, so a woman with no such sister is unseen whether she lives or dies. That takes
-    the place of Gakidou and King's extrapolation to sibships without survivors, which is not made.
+    them. Nobody reports herself, so a woman with no such sister is unseen whether she lives or dies. That
+    takes the place of Gakidou and King's extrapolation to sibships without survivors, which is not made.
 
     Standard errors leave out one cluster at a time.
 
@@ -93,6 +93,7 @@ def sibling_history(
     cannot be reproduced, because the male standard behind it is not published.
     """
     periods = read_windows(windows)
+    rates: dict[tuple[str, Window], Floats]
     if "death_rate" in siblings:
         rates = {(sex, periods[0]): _tabulated_rates(siblings, periods, weights)}
         survey_date, note = np.nan if date is None else date, ""

@@ -178,5 +178,6 @@ def _proportions(
     groups: list[str], cells: np.ndarray, clusters: int, alive: Floats, reached_15: Floats
 ) -> dict[str, Floats]:
     size = clusters * len(groups)
-    tally = Tally(*(np.bincount(cells, count, size).reshape(clusters, -1) for count in (alive, reached_15)))
+    totals = np.array([np.bincount(cells, count, size) for count in (alive, reached_15)], dtype=float)
+    tally = Tally(*totals.reshape(2, clusters, -1))
     return dict(zip(groups, tally.rates().T, strict=True))

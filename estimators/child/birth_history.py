@@ -59,8 +59,8 @@ def birth_history(
     the age segments that start at 0, 1, 3, 6, 12, 24, 36 and 48 months. The month of interview is left out.
 
     - `synthetic-cohort`, as in DHS reports: q = deaths / children at risk. A child who passes through the
-      segment inside the window counts fully, and one whose passage straddles an end of the window counts half.
-      In a window that ends at the interview the last cohort's deaths count fully, as only half have happened.
+      segment inside the window counts fully, and one whose passage straddles an end of it counts half. In a
+      window that ends at the interview the last cohort's deaths count fully, as only half have happened.
     - `person-time`: q = 1 - exp(-n deaths / months lived), for a segment of n months. A death falls in the
       middle of its month, or of its year if it was reported in years (from age two, or `b6` = 301).
     - `true-cohort`: the proportion dead of the children born in the window, among those born long enough ago
@@ -68,19 +68,19 @@ def birth_history(
 
     Standard errors leave out one cluster at a time. For a subgroup they use the clusters that it is found in.
     """
-    births, sex = of_sex(births, sex)
+    births, label = of_sex(births, sex)
     children, design = children_of(births)
     if approach == "person-time":
         children = _with_dated_deaths(children, design.interview, spread_years & _in_years(births))
     estimates: list[Estimate] = []
     for window in read_windows(windows):
         if approach == "true-cohort":
-            estimates += _true_cohort(children, design, window, sex)
+            estimates += _true_cohort(children, design, window, label)
         else:
             count = _person_time if approach == "person-time" else _synthetic_cohort
             q, at_risk = count(children, design.interview, window)
             dates = window.dates(design.date)
-            estimates += [_estimate(name, sex, window, q, at_risk, dates, design.note) for name in SPANS]
+            estimates += [_estimate(name, label, window, q, at_risk, dates, design.note) for name in SPANS]
     return estimates
 
 

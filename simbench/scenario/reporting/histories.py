@@ -37,8 +37,8 @@ class OmittedSiblings(Settings):
     living: Probability = 0.03
     """Share left out, of living siblings. Assumed."""
     dead: Probability = 0.1
-    """Share left out, of siblings who have just died. Assumed; with `odds_ratio` it leaves out about a fifth
-    of the deaths of 15 years, where Helleringer et al. (2014) found a quarter of adult sisters' deaths missed."""
+    """Share left out, of siblings who have just died. Assumed. With `odds_ratio` it leaves out about a fifth
+    of 15 years' deaths; Helleringer et al. (2014) found a quarter of adult sisters' deaths missed."""
     odds_ratio: Positive = 3.0
     """Factor on the odds of omission for each decade since the death. Assumed."""
 

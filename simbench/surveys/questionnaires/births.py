@@ -28,7 +28,7 @@ def births(interview: Interview) -> list[Answers]:
     age_at_death[dead] = _age_at_death(
         interview, children.row[dead], children.death[dead] - children.birth[dead], born[dead]
     )
-    columns = {
+    columns: dict[str, np.ndarray] = {
         "v005": WEIGHT_SCALE * women.weight[children.mother],
         "v021": women.cluster[children.mother] + 1,
         "b3": _transferred(interview, children.row, born, ~np.isnan(age_at_death)).astype(np.int64),

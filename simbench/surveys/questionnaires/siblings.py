@@ -46,7 +46,7 @@ def siblings(interview: Interview) -> list[Answers]:
         last_report = np.full(len(total), -1)
         last_report[reports.row] = np.where(_reached_15(interview, reports), np.arange(len(weight)), -1)
         kept = last_report[last_report >= 0]
-        weight = total[reports.row[kept]]
+        weight = total[reports.row[kept]].astype(float)
         reporters, first = np.maximum(weight / shared[reports.row[kept]], 1), {}
     dead = np.isfinite(reports.death[kept])
     columns = first | {
