@@ -121,7 +121,7 @@ class Interview:
     def sampled(self, rows: Rows) -> tuple[Rows, NDArray[np.float64], NDArray[np.int64]]:
         """Those of `rows`, living or dead, whose cluster was drawn; with their weights and clusters."""
         if not self.is_sample:
-            return rows, np.ones(len(rows)), (self._family[rows] % sampling.RANDOM_GROUPS).astype(np.int64)
+            return rows, np.ones(len(rows)), self._random_group[rows].astype(np.int64)
         rows = rows[self._sample.cluster[rows] >= 0]
         cluster = self._sample.cluster[rows].astype(np.int64)
         return rows, self._sample.weight[cluster], cluster
@@ -162,6 +162,10 @@ class Interview:
         return self._once("family", lambda: sampling.families(self.ledger, self.date))
 
     @property
+    def _random_group(self) -> NDArray[np.int8]:
+        return self._once("random group", lambda: (self._family % sampling.RANDOM_GROUPS).astype(np.int8))
+
+    @property
     def _sample(self) -> sampling.Sample:
         return self._once(
             "sample", lambda: sampling.draw_sample(self.ledger, self.survey, self._family, self.uniform)
@@ -175,13 +179,23 @@ class Interview:
         return roster if wanted.all() else _subset(roster, wanted)
 
     def _roster(self) -> Respondents:
+        rows, age, weight, cluster = self.remember("present", self._present, ())
+        made = self.errors.enabled_kinds()
+        if any(kind in made for kind in ages.KINDS):
+            age = self.reported_age(rows)
+        if any(kind in made for kind in enumeration.KINDS):
+            weight = weight * enumeration.times_counted(
+                self.errors, self.ledger, self.survey, rows, self.uniform
+            )
+        return _subset(Respondents(rows, age, weight, cluster), weight > 0)
+
+    def _present(self) -> Respondents:
+        """Those who would answer if there were no errors."""
         born = self.ledger.born_between(self.date - OLDEST_ASKED, self.date)
         answers = self.ledger.arrived if self.stage == "complete" else self.ledger.resident
         rows, weight, cluster = self.sampled(born.start + np.flatnonzero(answers(self.date, born)))
-        weight = weight * enumeration.times_counted(self.errors, self.ledger, self.survey, rows, self.uniform)
-        return _subset(
-            Respondents(rows.astype(np.int64), self.reported_age(rows), weight, cluster), weight > 0
-        )
+        age = (self.date - self.ledger.birth[rows]).astype(np.int64)
+        return Respondents(rows.astype(np.int64, copy=False), age, weight, cluster)
 
 
 def _subset(respondents: Respondents, wanted: Mask) -> Respondents:

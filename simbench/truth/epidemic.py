@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, Dates, Ledger
+from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, Dates, Ledger, Mask
 from simbench.truth.lexis import Floats
+from simbench.truth.lifetable import ratio
 
 SEX_ROWS = {"female": slice(FEMALE, FEMALE + 1), "male": slice(MALE, MALE + 1), "both": slice(None)}
 
@@ -28,25 +30,23 @@ class Epidemic:
         self._infected = self._residents(infected, since)
         self._treated = self._residents(ledger.art.person, ledger.art.start, ledger.art.stop)
 
-        born = np.flatnonzero((ledger.immigrated <= ledger.birth) & (ledger.mother >= 0))
-        exposed = born[ledger.infected[ledger.mother[born]] <= ledger.birth[born]]
-        route = ledger.route[born]
+        born = (ledger.immigrated <= ledger.birth) & (ledger.mother >= 0)
+        exposed = born & (ledger.infected[ledger.mother] <= ledger.birth)
+        from_mother = (ledger.route == PERINATAL) | (ledger.route == BREASTFEEDING)
         self.births = self._by_year_of_birth(born)
         self.infected_mothers = self._by_year_of_birth(exposed)
-        self.infected_births = self._by_year_of_birth(born[(route == PERINATAL) | (route == BREASTFEEDING)])
-        self.pmtct_coverage = _share(
-            self._by_year_of_birth(exposed[ledger.pmtct[exposed]]), self.infected_mothers
-        )
-        self.antenatal_prevalence = _share(self.infected_mothers, self.births)
-        self.teenage_prevalence = _share(self._infected_teenagers[FEMALE], self._teenagers[FEMALE])
+        self.infected_births = self._by_year_of_birth(born & from_mother)
+        self.pmtct_coverage = ratio(self._by_year_of_birth(exposed & ledger.pmtct), self.infected_mothers)
+        self.antenatal_prevalence = ratio(self.infected_mothers, self.births)
+        self.teenage_prevalence = ratio(self._infected_teenagers[FEMALE], self._teenagers[FEMALE])
 
     def prevalence(self, sex: str) -> Floats:
         """The share infected of residents aged 15-49."""
-        return _share(self._infected_adults[SEX_ROWS[sex]].sum(0), self._adults[SEX_ROWS[sex]].sum(0))
+        return ratio(self._infected_adults[SEX_ROWS[sex]].sum(0), self._adults[SEX_ROWS[sex]].sum(0))
 
     def art_coverage(self, sex: str) -> Floats:
         """The share on ART of infected residents of all ages."""
-        return _share(self._treated[SEX_ROWS[sex]].sum(0), self._infected[SEX_ROWS[sex]].sum(0))
+        return ratio(self._treated[SEX_ROWS[sex]].sum(0), self._infected[SEX_ROWS[sex]].sum(0))
 
     def _residents(
         self,
@@ -58,7 +58,7 @@ class Epidemic:
         """By sex and mid-year, how many of `rows` are resident, of these ages, and within their spell."""
         ledger = self._ledger
         arrival, death = ledger.immigrated[rows], ledger.death[rows]
-        return _count_spells(
+        changes = _count_spells(
             self._years[0] + 0.5,
             len(self._years),
             ledger.sex[rows],
@@ -68,14 +68,11 @@ class Epidemic:
             death if until is None else np.minimum(death, until),
             ledger.emigrated[rows],
         )
+        return changes.cumsum(axis=1)[:, :-1]
 
-    def _by_year_of_birth(self, rows: NDArray[np.integer]) -> Floats:
-        edges = np.append(self._years, self._years[-1] + 1)
-        return np.diff(np.searchsorted(self._ledger.birth[rows], edges)).astype(float)
-
-
-def _share(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.zeros(len(whole)), where=whole > 0)
+    def _by_year_of_birth(self, chosen: Mask) -> Floats:
+        edges = np.searchsorted(self._ledger.birth, np.append(self._years, self._years[-1] + 1.0))
+        return np.array([np.count_nonzero(chosen[first:last]) for first, last in pairwise(edges)], float)
 
 
 @njit(cache=True)
@@ -89,7 +86,7 @@ def _count_spells(
     until: Dates,
     emigrated: Dates,
 ) -> Floats:
-    """How many spells cover each of the dates `first`, `first` + 1, ..., by a difference array."""
+    """The change in the number of spells that cover each of the dates `first`, `first` + 1, ..."""
     counts = np.zeros((2, years + 1))
     for row in range(len(birth)):
         entry = max(birth[row] + ages[0], since[row], first) - first
@@ -97,6 +94,4 @@ def _count_spells(
         if entry < leaving:
             counts[sex[row], math.ceil(entry)] += 1
             counts[sex[row], math.ceil(leaving)] -= 1
-    for year in range(1, years):
-        counts[:, year] += counts[:, year - 1]
-    return counts[:, :years]
+    return counts

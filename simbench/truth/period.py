@@ -13,7 +13,7 @@ from simbench.population.ledger import Ledger
 from simbench.truth import lexis
 from simbench.truth.epidemic import SEX_ROWS, Epidemic
 from simbench.truth.lexis import AGES, WIDTHS, Floats
-from simbench.truth.lifetable import PeriodTable
+from simbench.truth.lifetable import PeriodTables, ratio
 
 NON_AIDS = "_non_aids"
 MORTALITY = ("nmr", "1q0", "4q1", "5q0", "35q15", "45q15", "e0")
@@ -22,6 +22,8 @@ _OF_MOTHERS = ("tfr", "mean_age_at_childbearing", "pmtct_coverage")
 _SPAN = re.compile(r"(\d+(?:\.\d+)?)([qm])(\d+(?:\.\d+)?)")
 _EXPECTANCY = re.compile(r"e(\d+)")
 
+Periods = tuple[tuple[float, float], ...]
+
 
 class Truth:
     """Period measures among a ledger's residents. Nothing is counted until it is asked for."""
@@ -29,7 +31,9 @@ class Truth:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.years = np.arange(math.floor(ledger.start), math.ceil(ledger.end))
-        self._tables: dict[tuple[str, float, float, bool], PeriodTable] = {}
+        self._calendar = tuple((year, year + 1.0) for year in self.years.tolist())
+        self._events: dict[tuple[str, Periods], Floats] = {}
+        self._tables: dict[tuple[str, Periods, bool], PeriodTables] = {}
 
     def value(
         self, measure: str, sex: str, date: float, start: float = math.nan, end: float = math.nan
@@ -51,9 +55,7 @@ class Truth:
         if measure in _YEARLY:
             dates = np.linspace(start, end, 2 * max(round(end - start), 1) + 1)[1::2]
             return float(np.interp(dates, self.years + 0.5, self._yearly(measure, sex)).mean())
-        if measure in _OF_MOTHERS:
-            return self._fertility(measure, start, end)
-        return self._mortality(measure.removesuffix(NON_AIDS), sex, start, end, measure.endswith(NON_AIDS))
+        return float(self._measure(measure, sex, ((start, end),))[0])
 
     def table(self) -> pd.DataFrame:
         """`measure,sex,year,value` for every calendar year. Measures of mothers have no `male` rows."""
@@ -120,44 +122,43 @@ class Truth:
             return self._epidemic.art_coverage(sex)
         if measure == "pmtct_coverage":
             return self._epidemic.pmtct_coverage
-        return np.array([self.value(measure, sex, year + 0.5) for year in self.years.tolist()])
+        return self._measure(measure, sex, self._calendar)
 
-    def _fertility(self, measure: str, start: float, end: float) -> float:
-        events = self.events("female", start, end)
-        exposure = events[lexis.EXPOSURE]
-        rates = np.divide(events[lexis.BIRTHS], exposure, out=np.zeros(len(AGES)), where=exposure > 1e-9)
-        tfr = float(rates @ WIDTHS)
-        if measure == "tfr":
-            return tfr
-        return float((rates * WIDTHS) @ (AGES + WIDTHS / 2)) / tfr if tfr else math.nan
-
-    def _mortality(self, measure: str, sex: str, start: float, end: float, non_aids: bool) -> float:
-        period = (sex, start, end, non_aids)
+    def _measure(self, measure: str, sex: str, periods: Periods) -> Floats:
+        if measure in _OF_MOTHERS:
+            return self._fertility(measure, periods)
+        tables = self._life_tables(sex, periods, measure.endswith(NON_AIDS))
+        measure = measure.removesuffix(NON_AIDS)
         if span := _SPAN.fullmatch(measure):
-            n, x = float(span[1]), float(span[3])
-            return self._life_table(*period).q(x, n) if span[2] == "q" else self._rate(x, n, *period)
+            return (tables.q if span[2] == "q" else tables.m)(float(span[3]), float(span[1]))
         if expectancy := _EXPECTANCY.fullmatch(measure):
-            return self._life_table(*period).e(int(expectancy[1]))
-        if measure in ("nmr", "pnmr"):
-            table = self._life_table(*period)
-            return table.q(0, 1 / 12) if measure == "nmr" else table.q(0, 1) - table.q(0, 1 / 12)
-        return math.nan
+            return tables.e(int(expectancy[1]))
+        if measure == "nmr":
+            return tables.q(0, 1 / 12)
+        if measure == "pnmr":
+            return tables.q(0, 1) - tables.q(0, 1 / 12)
+        return np.full(len(periods), math.nan)
 
-    def _rate(self, x: float, n: float, sex: str, start: float, end: float, non_aids: bool) -> float:
-        totals = self.events(sex, start, end) @ np.clip(
-            (np.minimum(AGES + WIDTHS, x + n) - np.maximum(AGES, x)) / WIDTHS, 0, 1
-        )
-        deaths = totals[lexis.DEATHS] - non_aids * totals[lexis.AIDS_DEATHS]
-        return float(deaths / totals[lexis.EXPOSURE]) if totals[lexis.EXPOSURE] > 1e-9 else math.nan
+    def _fertility(self, measure: str, periods: Periods) -> Floats:
+        events = self._events_in("female", periods)
+        births = WIDTHS * ratio(events[lexis.BIRTHS], events[lexis.EXPOSURE])
+        tfr = births.sum(axis=1)
+        return tfr if measure == "tfr" else ratio(births @ (AGES + WIDTHS / 2), tfr, math.nan)
 
-    def _life_table(self, sex: str, start: float, end: float, non_aids: bool) -> PeriodTable:
+    def _life_tables(self, sex: str, periods: Periods, non_aids: bool) -> PeriodTables:
         """Without AIDS, an AIDS death ends exposure as emigration does."""
-        key = (sex, start, end, non_aids)
+        key = (sex, periods, non_aids)
         if key not in self._tables:
-            events = self.events(sex, start, end)
-            self._tables[key] = PeriodTable(
+            events = self._events_in(sex, periods)
+            self._tables[key] = PeriodTables(
                 events[lexis.EXPOSURE],
                 events[lexis.DEATHS] - non_aids * events[lexis.AIDS_DEATHS],
                 events[lexis.UNLIVED] - non_aids * events[lexis.AIDS_UNLIVED],
             )
         return self._tables[key]
+
+    def _events_in(self, sex: str, periods: Periods) -> Floats:
+        """By quantity, period and age interval."""
+        if (sex, periods) not in self._events:
+            self._events[sex, periods] = np.stack([self.events(sex, *period) for period in periods], axis=1)
+        return self._events[sex, periods]

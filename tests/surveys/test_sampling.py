@@ -29,14 +29,15 @@ def repeated():
         women = asked.respondents(15, 50, "female")
         born, dead = child_deaths(women)
         share = women.weight @ dead / (women.weight @ born)
-        residual = np.bincount(women.cluster, women.weight * (dead - share * born)) / (women.weight @ born)
+        own = women.weight * (dead - share * born) / (women.weight @ born)
+        residual = np.bincount(women.cluster, own)
         found.append({
             "women": len(women.rows),
             "total": women.weight @ dead * asked.expansion,
             "share": share,
             "unweighted": dead.sum() / born.sum(),
             "cluster_variance": residual @ residual * 40 / 39,
-            "independent_variance": ((women.weight * (dead - share * born)) ** 2).sum() / (women.weight @ born) ** 2,
+            "independent_variance": own @ own,
         })  # fmt: skip
     return {name: np.array([one[name] for one in found]) for name in found[0]}
 
