@@ -68,14 +68,7 @@ def _findings(scores: Scores, rankings: list[findings.Ranking]) -> list[Block]:
         blocks.append(
             Paragraph("With so few replicates, little can be told from chance. Raise --replicates.", "Note.")
         )
-    # 35q15 would repeat what is said of 45q15, unless some method gives nothing else.
-    methods = {(ranking.measure, ranking.kind): set(ranking.methods["method"]) for ranking in rankings}
-    blocks += [
-        findings.advice(scores, ranking)
-        for ranking in rankings
-        if ranking.measure != "35q15"
-        or methods["35q15", ranking.kind] - methods.get(("45q15", ranking.kind), set())
-    ]
+    blocks += [findings.advice(scores, ranking) for ranking in findings.worth_saying(rankings)]
     if not rankings:
         blocks.append(Paragraph("No estimate could be compared with a truth."))
     blocks += [*findings.sensitivity(scores), *findings.cautions(scores)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,10 +45,11 @@ def draw(figure: Figure, scores: Scores, name: str, usual: bool = False) -> Pict
     names = _bar_names(figure, panels) if figure.y in BARS else _series_names(panels)
     shared = len(names) <= style.MOST_SERIES
     curves = [_true_curves(figure, scores, panel) for panel in panels]
-    legend = (_legend(figure, names, layout) if shared else []) + _truth_legend(figure, curves)
+    looks = {name: number for number, name in enumerate(names)} if shared else {}
+    legend = (_legend(figure, looks, layout) if shared else []) + _truth_legend(figure, curves)
     sheet = _sheet(title, layout, panels, legend, 0 if shared else max(map(len, names)))
     for axes, panel, curve in zip(sheet.panels, panels, curves, strict=True):
-        own = names if shared else _series_names([panel])
+        own = looks if shared else _looks(_series_names([panel]), looks)
         sheet.name_panel(axes, panel.title)
         if figure.y in BARS:
             marks.bars(axes, _segments(figure, panel.points, names))
@@ -94,6 +95,15 @@ def _series_names(panels: Sequence[Panel]) -> list[str]:
     return list(dict.fromkeys(name for panel in panels for name in panel.points["series"]))
 
 
+def _looks(names: Sequence[str], earlier: dict[str, int]) -> dict[str, int]:
+    """A distinct style for each series in a panel: the one it had in `earlier` panels, where that is free."""
+    kept = {earlier[name]: name for name in reversed(names) if name in earlier}
+    free = (number for number in range(style.MOST_SERIES) if number not in kept)
+    looks = {name: earlier[name] if name in kept.values() else next(free) for name in names}
+    earlier.update(looks)
+    return looks
+
+
 def _bar_names(figure: Figure, panels: Sequence[Panel]) -> list[str]:
     """The four steps, or the kinds of error with the largest effects."""
     if figure.y == "steps":
@@ -133,12 +143,12 @@ def _true_curves(figure: Figure, scores: Scores, panel: Panel) -> dict[str, pd.S
     return found
 
 
-def _legend(figure: Figure, names: Sequence[str], layout: Layout) -> list[tuple[Artist, str]]:
+def _legend(figure: Figure, looks: Mapping[str, int], layout: Layout) -> list[tuple[Artist, str]]:
     if figure.y in BARS:
-        patches = [(Patch(**marks.segment(i)), figure.labels.get(name, name)) for i, name in enumerate(names)]
+        patches = [(Patch(**marks.segment(i)), figure.labels.get(name, name)) for name, i in looks.items()]
         return [*patches, (Line2D([], [], **marks.TOTAL), "total")]
     undashed: dict[str, Any] = {} if layout.numeric else {"linestyle": ""}
-    return [(Line2D([], [], **style.series(i) | undashed), name) for i, name in enumerate(names) if name]
+    return [(Line2D([], [], **style.series(i) | undashed), name) for name, i in looks.items() if name]
 
 
 def _truth_legend(figure: Figure, curves: Sequence[dict[str, pd.Series]]) -> list[tuple[Artist, str]]:

@@ -33,6 +33,15 @@ class Ranking:
     def title(self) -> str:
         return f"{words.MEASURES.get(self.measure, self.measure)}, {KINDS[self.kind]}"
 
+    @property
+    def label(self) -> str:
+        """Short, for the terminal. Completeness all but always comes from censuses."""
+        return (
+            self.measure
+            if (self.measure, self.kind) == ("completeness", "census")
+            else f"{self.measure} {self.kind}"
+        )
+
 
 def rankings(scores: Scores) -> list[Ranking]:
     """Each method's scores, averaged over its groups and sexes, and all settings and surveys of a kind."""
@@ -51,6 +60,16 @@ def rankings(scores: Scores) -> list[Ranking]:
             Ranking(measure, kind, own.sort_values(["comparable", "relative_rmse"], ascending=[False, True]))
         )
     return sorted(found, key=lambda ranking: scores.measures.index(ranking.measure))
+
+
+def worth_saying(found: list[Ranking]) -> list[Ranking]:
+    """35q15 would repeat what is said of 45q15, unless some method gives nothing else."""
+    longer = {ranking.kind: set(ranking.methods["method"]) for ranking in found if ranking.measure == "45q15"}
+    return [
+        ranking
+        for ranking in found
+        if ranking.measure != "35q15" or set(ranking.methods["method"]) - longer.get(ranking.kind, set())
+    ]
 
 
 def _causes(scores: Scores, by: list[str]) -> pd.Series:
@@ -165,13 +184,12 @@ def cautions(scores: Scores) -> list[Paragraph]:
             else "No method's 95% intervals fall short of their coverage by more than Monte Carlo error."
         )
         found.append(Paragraph(text, "Intervals."))
-    failed = scores.final.groupby("method")["failed"].mean().sort_values(ascending=False)
-    if failed.any():
-        shares = [
-            f"{scores.name(name)} ({words.percent(share)})" for name, share in failed[failed > 0].items()
-        ]
+    lost = scores.final.groupby("method")[["failures", "replicates"]].sum()
+    lost = lost[lost["failures"] > 0].sort_values("failures", ascending=False)
+    if len(lost):
+        counts = [f"{scores.name(name)} ({n:,} of {n + kept:,})" for name, n, kept in lost.itertuples()]
         found.append(
-            Paragraph(f"Some estimates could not be made or scored: {words.listing(shares)}.", "Failures.")
+            Paragraph(f"Some estimates could not be made or scored: {words.listing(counts)}.", "Failures.")
         )
     return found
 
@@ -180,21 +198,21 @@ def terminal_table(folder: Path | str) -> Table:
     """The closest two methods and the furthest for each measure, for the end of a run."""
     scores = Scores(folder)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, caption_justify="left")
-    for header in ("measure", "survey", "method", "RMSE", "bias (MC SE)", "chief cause"):
+    for header in ("measure", "method", "RMSE", "bias (MC SE)", "chief cause"):
         table.add_column(
             header, justify="right" if header in ("RMSE", "bias (MC SE)") else "left", overflow="fold"
         )
     outside = False
-    for ranking in rankings(scores):
+    for ranking in worth_saying(rankings(scores)):
         methods = list(ranking.methods[ranking.methods["comparable"]].itertuples())
         for place, method in enumerate(methods[:2] + methods[2:][-1:]):
             outside |= scores.methods[method.method]["outside"]
             cells = (
-                *(("", "") if place else (ranking.measure, ranking.kind)),
+                "" if place else ranking.label,
                 scores.name(method.method).replace(words.OUTSIDE, " *"),
                 words.percent(method.relative_rmse),
                 words.with_error(method.relative_bias, method.relative_bias_mcse),
-                (method.cause or "mixed") if is_biased(method) else "within MC error",
+                (method.cause or "mixed") if is_biased(method) else "no clear bias",
             )
             # Plain ASCII survives any console's code page.
             table.add_row(*(Text(cell.replace("−", "-").replace(words.NONE, "-")) for cell in cells))

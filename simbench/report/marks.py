@@ -41,11 +41,11 @@ def true_curves(axes: Axes, curves: Mapping[str, pd.Series]) -> None:
 
 
 def lines(
-    axes: Axes, points: pd.DataFrame, names: Sequence[str], joined: bool, dated: bool, truth: bool
+    axes: Axes, points: pd.DataFrame, looks: Mapping[str, int], joined: bool, dated: bool, truth: bool
 ) -> None:
     """Against date, each survey's groups are joined in their order, unless every survey has only one."""
     for name, own in points.groupby("series", sort=False):
-        look = style.series(names.index(str(name))) | ({} if joined else {"linestyle": ""})
+        look = style.series(looks[str(name)]) | ({} if joined else {"linestyle": ""})
         apart = dated and own["survey"].duplicated().any()
         for run in [run for _, run in own.groupby("survey")] if apart else [own.sort_values("x")]:
             every = max(len(run) // 10, 1) if joined else 1
@@ -55,13 +55,13 @@ def lines(
         axes.plot(points["x"].to_numpy(), points["truth"].to_numpy(), **TRUTH)
 
 
-def dots(axes: Axes, points: pd.DataFrame, names: Sequence[str], truth: bool) -> None:
+def dots(axes: Axes, points: pd.DataFrame, looks: Mapping[str, int], truth: bool) -> None:
     """A row for each name, with its series one under another."""
     row, labels = pd.factorize(points["x"])
-    order = points["series"].map(names.index).groupby(row)
+    order = points["series"].map(list(looks).index).groupby(row)
     points = points.assign(place=row + 0.7 * ((order.rank() - 0.5) / order.transform("size") - 0.5))
     for name, own in points.groupby("series", sort=False):
-        look = style.series(names.index(str(name))) | {"linestyle": ""}
+        look = style.series(looks[str(name)]) | {"linestyle": ""}
         axes.plot(own["y"].to_numpy(), own["place"].to_numpy(), **look)
         _whiskers(axes, (own["low"], own["place"]), (own["high"], own["place"]), look["color"])
     if truth:

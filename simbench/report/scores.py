@@ -111,7 +111,7 @@ class Scores:
     def measures(self) -> list[str]:
         """The measures to draw findings for: the familiar ones, or else the first few with a truth."""
         scored = list(self.final.loc[self.final["relative_bias"].notna(), "measure"].unique())
-        return [measure for measure in words.MEASURES if measure in scored] or scored[:6]
+        return [measure for measure in words.HEADLINE if measure in scored] or scored[:6]
 
     def headline(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows that findings rest on."""

@@ -19,6 +19,7 @@ MEASURES = {
     "e0": "Life expectancy at birth",
     "tfr": "Total fertility",
 }
+HEADLINE = ("nmr", "1q0", "5q0", "35q15", "45q15", "completeness")
 """The measures that findings are drawn for, in order."""
 OF_CHILDREN = ("nmr", "1q0", "5q0")
 STEPS = {
