@@ -94,7 +94,8 @@ def _plot_measure(
     if rows["label"].nunique() > 1 and not rows.duplicated(["label", "sex"]).any():
         by_date, across = False, "group"
         rows = rows.assign(group=rows["label"].map(_literal), label="")
-    lines, names = [], []
+    lines: list[Any] = []
+    names = []
     for (label, sex), series in rows.groupby(["label", "sex"], sort=False):
         series = series.sort_values("date") if by_date else series
         style = styles.get((label, sex), len(lines))
@@ -122,4 +123,4 @@ def _plot_measure(
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     axes.spines[["top", "right"]].set_visible(False)
     if len(lines) <= _MOST_IN_LEGEND:
-        axes.legend(lines, names, frameon=False, fontsize="small")
+        axes.legend(lines, names, fontsize="small")

@@ -133,7 +133,7 @@ def _first_form(table: Table, headers: tuple[Any, ...]) -> tuple[Match, ...]:
         if matches and not form.lacks(matches):
             _refuse_twins(matches)
             return tuple(matches)
-    form, matches = max(tried, key=lambda pair: (len(pair[1]), -len(pair[0].lacks(pair[1]))))
+    form, matches = max(tried, key=lambda pair: sum(match.column.required for match in pair[1]))
     lacking = form.lacks(matches) or [form.columns[0].name]
     shown = ", ".join(str(header)[:40] for header in headers[:12]) + (", ..." if len(headers) > 12 else "")
     raise InputError(

@@ -22,7 +22,7 @@ def read_delimited(path: Path, request: Request, where: str) -> Sheet:
     with path.open("rb") as binary:
         start = binary.read(512)
     encoding = request.encoding or detect_encoding(start)
-    if encoding == "utf-8" and sum(byte < 9 for byte in start) > len(start) / 10:
+    if encoding == "utf-8" and sum(byte < 9 or 13 < byte < 26 for byte in start) > len(start) / 25:
         raise InputError(f"{where}: it is not a table; give CSV, TSV, xlsx, .dta, .sav or Parquet")
     try:
         with path.open(encoding=encoding, errors="surrogateescape", newline="") as file:

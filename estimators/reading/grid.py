@@ -6,7 +6,7 @@ import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ FOOTNOTE = re.compile(
     r"|(?:data )?(?:sources?|notes?|footnotes?|n\.?b|fuentes?|fonte|notas?)\b)",
     re.IGNORECASE,
 )
-_CHUNK = 50_000
+_CHUNK = 500  # small enough that rows are gone before the garbage collector walks them
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,14 @@ def collect(rows: Iterable[Row], header: Header, request: Request, where: str, d
     places = sorted({first, *(field.place for field in fields)})
     shape = _Shape(len(header.cells), where, is_text=bool(delimiter))
     columns, numbers, chunk = _Columns(len(places)), array("q"), []
+    pick = itemgetter(*places, first)  # given one place only, it would not return a tuple
     for number, cells in rows:
         if len(cells) != shape.width or _is_blank(cells[first]):
             cells = shape.mend(number, cells)
             if not cells:
                 continue
         numbers.append(number)
-        chunk.append([cells[place] for place in places])
+        chunk.append(pick(cells))
         if len(chunk) == _CHUNK:
             limits.check_cells(where, len(numbers), len(places))
             columns.extend(chunk)
@@ -96,8 +97,8 @@ class _Columns:
         self.cells: list[list[Any]] = [[] for _ in range(count)]
         self._seen: dict[Any, Any] = {}
 
-    def extend(self, rows: list[list[Any]]) -> None:
-        for column, cells in zip(self.cells, zip_longest(*rows), strict=False):
+    def extend(self, rows: list[tuple[Any, ...]]) -> None:
+        for column, cells in zip(self.cells, zip(*rows, strict=True), strict=False):
             column.extend(map(self._seen.setdefault, cells, cells))
 
 
