@@ -138,7 +138,9 @@ def walker_hill_zhao(
     mortality is the level at which the model reports what the survey did. The standard error is the survey's
     alone.
 
-    The HIV table needs `births` and `infected_mothers`, or else `prevalence_antenatal`.
+    The HIV table needs `births` and `infected_mothers`, or else `prevalence_antenatal`. In an experiment the
+    correction is also made at the `complete` stage, where dead mothers answer and it is not needed, so judge
+    it by the sum of its assumptions and selection.
 
     No published correction can be reproduced: Mukonda's (2015) table 4.7 rests on Spectrum output that is not
     printed. The shapes of the two survival curves are derived from figures quoted by Quattrochi et al.
@@ -258,16 +260,17 @@ def _published(rates: pd.DataFrame, sex: str, survey_date: float | None) -> list
         raise InputError(
             f"{source(rates)}: a table of rates needs the survey's date; give --set survey_date="
         )
-    rates = rates.assign(
-        **{name: fill for name, fill in (("measure", "5q0"), ("se", np.nan)) if name not in rates}
-    )
-    refuse(rates, rates.duplicated(["measure", "group"]), "this period appears twice; keep one, or use --by")
-    refuse(rates, [not read_window(group) for group in rates["group"]], "write the period as 0-4 or 5-9")
-    if not rates["measure"].isin(MEASURES).any():
-        raise InputError(f"{source(rates)}: no row has the measure 5q0 or 1q0; add them")
-    direct = []
-    for row in rates.to_dict("records"):
-        if window := read_window(row["group"]):
+    given = {name: rates[name].tolist() for name in rates.columns}
+    direct: dict[tuple[str, str], Estimate] = {}
+    for place in range(len(rates)):
+        row: dict[str, Any] = {"measure": "5q0", "se": np.nan} | {name: given[name][place] for name in given}
+        window, key = read_window(row["group"]), (row["measure"], row["group"])
+        if window is None or key in direct:
+            fix = "this period appears twice; keep one, or use --by" if window else "write the period as 0-4"
+            refuse(rates, np.arange(len(rates)) == place, fix)
+        elif row["measure"] in MEASURES:
             dates = window.dates(row["end"] + window.first if survey_date is None else survey_date)
-            direct.append(Estimate(row["measure"], sex, window.label, row["value"], row["se"], *dates))
-    return direct
+            direct[key] = Estimate(row["measure"], sex, window.label, row["value"], row["se"], *dates)
+    if not direct:
+        raise InputError(f"{source(rates)}: no row has the measure 5q0 or 1q0; add them")
+    return list(direct.values())

@@ -22,8 +22,8 @@ from simbench.surveys.questionnaires.children import children
 from simbench.surveys.questionnaires.hiv import hiv
 from simbench.surveys.registry import Answers, questionnaire
 
-ROUNDS = 3
-"""Surveys in a series: this one, and those one and two `interval`s before it."""
+SERIES_YEARS = 10
+"""A series has a round every `interval` over this many years up to the survey, and at least two rounds."""
 YEARS = 20
 """A trend is given for this many whole calendar years before the survey."""
 
@@ -70,7 +70,8 @@ def true_under_five(interview: Interview) -> list[Answers]:
 
 
 def _rounds(interview: Interview) -> list[Interview]:
-    back = [number * interview.survey.interval for number in range(ROUNDS)]
+    earlier = max(int(SERIES_YEARS / interview.survey.interval), 1)
+    back = [number * interview.survey.interval for number in range(earlier + 1)]
     return [interview.earlier(years) for years in back if interview.date - years > interview.ledger.start]
 
 

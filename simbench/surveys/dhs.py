@@ -9,13 +9,15 @@ from simbench.population.ledger import Dates
 
 WEIGHT_SCALE = 1_000_000
 
+Months = NDArray[np.float64]
+
 
 def interview_month(date: float) -> int:
     """The century-month code (January 1900 is 1) of the month that starts nearest to the survey."""
     return round(12 * (date - 1900)) + 1
 
 
-def month_of(events: Dates, date: float) -> NDArray[np.float64]:
+def month_of(events: Dates, date: float) -> Months:
     """The century-month code of each event before a survey.
 
     Months are counted back from the survey, so it always falls at the very start of its month, and windows of

@@ -27,7 +27,7 @@ def survey():
         invented(),
         kind="sample",
         date=2008.3,
-        survey={"women": 2000, "clusters": 50},
+        survey={"women": 2000, "clusters": 50, "interval": 5.0},
         omitted_child_deaths={},
     )
 
@@ -44,9 +44,9 @@ def test_every_stage_gives_the_same_rows_and_a_value_in_each(survey, name):
     assert keys == [keys[0]] * 4
 
 
-def test_the_series_has_three_rounds_and_only_its_birth_histories_are_corrected(survey):
+def test_the_series_has_its_rounds_and_only_its_birth_histories_are_corrected(survey):
     plain, adjusted = (link(survey)[0].table for link in (chains.under_five_series, chains.adjusted_series))
-    assert plain["survey"].unique().tolist() == pytest.approx([2008.3, 1998.3, 1988.3])
+    assert plain["survey"].unique().tolist() == pytest.approx([2008.3, 2003.3, 1998.3])
     assert (adjusted["value"] > plain["value"]).tolist() == (plain["source"] == "direct").tolist()
 
 

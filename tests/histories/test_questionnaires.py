@@ -41,7 +41,7 @@ def test_a_birth_history_in_dhs_codes():
 
 @pytest.mark.parametrize(("stage", "reports"), [("survivors", [1, 2, 1, 2]), ("complete", [2, 2, 2, 3])])
 def test_each_sister_reports_the_others(stage, reports):
-    found = table(siblings, family(), stage)
+    found = table(siblings, family(), stage).sort_values("mm4")
     assert found["mm4"].tolist() == [781, 817, 853, 889]
     np.testing.assert_array_equal(found["mm8"], [np.nan, 1141, np.nan, np.nan])
     assert (found["v005"] / 1e6).tolist() == found["reporters"].tolist() == reports

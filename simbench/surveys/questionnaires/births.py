@@ -7,14 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simbench.population.ledger import Rows
-from simbench.surveys.dhs import WEIGHT_SCALE, interview_month, month_of, sex_code
+from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
 from simbench.surveys.interview import Interview
 from simbench.surveys.omission import CHILD_ERRORS, reported_children
 from simbench.surveys.registry import Answers, questionnaire
 
 BIRTH_ERRORS = (*CHILD_ERRORS, "age_at_death_heaping", "birth_transference")
-
-Months = NDArray[np.float64]
 
 
 @questionnaire("births", errors=BIRTH_ERRORS, kinds=("sample",))
