@@ -8,7 +8,7 @@ from simbench.report import charts, findings, overview, style, tables, words
 from simbench.report.page import Block, Fold, Paragraph, Section, Table, write_page
 from simbench.report.scores import Scores
 from simbench.scenario.validation import validate
-from simbench.study.figure import Figure, check_figures
+from simbench.study.figure import Figure, check_figures, file_names
 
 _FEW_REPLICATES = 8
 _FINDINGS = (
@@ -84,10 +84,7 @@ def _key_figures(scores: Scores) -> list[Block]:
     figures = figures or [
         Figure(title="Bias of each method", lines=("survey",), measures=tuple(scores.measures))
     ]
-    return [
-        charts.draw(figure, scores, figure.name or ("key" if number == 1 else f"key-{number}"))
-        for number, figure in enumerate(figures, 1)
-    ]
+    return [charts.draw(one, scores, name) for one, name in zip(figures, file_names(figures), strict=True)]
 
 
 def _causes(scores: Scores) -> list[Block]:

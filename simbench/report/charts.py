@@ -31,6 +31,11 @@ _AXIS = {
     "estimate": "Estimate",
 }
 _IN_UNITS = ("bias", "rmse", "estimate")
+_STAGES = {
+    "complete": "Everyone answers without error, the dead and emigrants too.",
+    "survivors": "All living residents answer, without reporting errors.",
+    "reported": "All living residents answer, with reporting errors.",
+}
 _WIDEST = 200.0
 """Beyond this many per cent an axis turns logarithmic, so that one wild method does not flatten the rest."""
 
@@ -47,7 +52,9 @@ def draw(figure: Figure, scores: Scores, name: str, usual: bool = False) -> Pict
     curves = [_true_curves(figure, scores, panel) for panel in panels]
     looks = {name: number for number, name in enumerate(names)} if shared else {}
     legend = (_legend(figure, looks, layout) if shared else []) + _truth_legend(figure, curves)
-    sheet = _sheet(title, layout, panels, legend, 0 if shared else max(map(len, names)))
+    sheet = _sheet(
+        title, layout, panels, legend, 0 if shared else max(map(len, names)), _note(figure, layout, names)
+    )
     for axes, panel, curve in zip(sheet.panels, panels, curves, strict=True):
         own = looks if shared else _looks(_series_names([panel]), looks)
         sheet.name_panel(axes, panel.title)
@@ -72,7 +79,7 @@ def draw(figure: Figure, scores: Scores, name: str, usual: bool = False) -> Pict
             )
         _label_axes(axes, figure, panel, layout.numeric)
     _share_scales(figure, sheet.panels, panels, layout.numeric)
-    return style.save(sheet.figure, scores.folder, name, title, _caption(figure, layout, name, panels, names))
+    return style.save(sheet.figure, scores.folder, name, title, f"Saved as figures/{name}.png and .svg.")
 
 
 def _factor(figure: Figure, panel: Panel) -> int:
@@ -160,7 +167,12 @@ def _truth_legend(figure: Figure, curves: Sequence[dict[str, pd.Series]]) -> lis
 
 
 def _sheet(
-    title: str, layout: Layout, panels: Sequence[Panel], legend: Sequence[tuple[Artist, str]], letters: int
+    title: str,
+    layout: Layout,
+    panels: Sequence[Panel],
+    legend: Sequence[tuple[Artist, str]],
+    letters: int,
+    note: str,
 ) -> style.Sheet:
     """`letters` is the longest name in a legend beside each panel, or 0 if they share one."""
     right = 0.75 + style.LETTER * letters if letters else 0.2
@@ -177,7 +189,7 @@ def _sheet(
         if letters:
             heights = [max(height, 1.5) for height in heights]
     columns = min(layout.columns, 2) if left + right > 2 else layout.columns
-    return style.Sheet(title, heights, columns, legend, left, right)
+    return style.Sheet(title, heights, columns, legend, left, right, note)
 
 
 def _label_axes(axes: Axes, figure: Figure, panel: Panel, numeric: bool) -> None:
@@ -221,14 +233,17 @@ def _share_scales(figure: Figure, axes: Sequence[Axes], panels: Sequence[Panel],
                 one.set(**{f"{value}lim": (low - pad, high + pad)})
 
 
-def _caption(figure: Figure, layout: Layout, name: str, panels: Sequence[Panel], names: Sequence[str]) -> str:
-    said = [] if figure.y == "errors" else ["Whiskers are 95% Monte Carlo intervals."]
+def _note(figure: Figure, layout: Layout, names: Sequence[str]) -> str:
+    said = [_STAGES[stage] for stage in figure.stages if len(figure.stages) == 1 and stage in _STAGES]
+    said = [] if figure.y in BARS else said
     if layout.averaged:
         said.append(f"Averaged over {words.listing(layout.averaged)}.")
-        said += ["The interval of an average is an upper bound."] if figure.y == "coverage" else []
-    labels = [*names, *(str(x) for panel in panels for x in (panel.title, *panel.points["x"]))]
+    if figure.y != "errors":
+        bound = ", or wider" if figure.y == "coverage" and layout.averaged else ""
+        said.append(f"Whiskers are 95% Monte Carlo intervals{bound}.")
+    labels = [*names, *(str(x) for panel in layout.panels for x in (panel.title, *panel.points["x"]))]
     if any(words.OUTSIDE in label for label in labels):
         said.append(words.OUTSIDE_NOTE)
     if layout.left_out:
         said.append(f"Left out for want of room: {words.counted(layout.left_out, 'panel')}.")
-    return " ".join([*said, f"Saved as figures/{name}.png and .svg."])
+    return " ".join(said)

@@ -212,7 +212,7 @@ def terminal_table(folder: Path | str) -> Table:
                 scores.name(method.method).replace(words.OUTSIDE, " *"),
                 words.percent(method.relative_rmse),
                 words.with_error(method.relative_bias, method.relative_bias_mcse),
-                (method.cause or "mixed") if is_biased(method) else "no clear bias",
+                (method.cause or "mixed") if is_biased(method) else "may be chance",
             )
             # Plain ASCII survives any console's code page.
             table.add_row(*(Text(cell.replace("−", "-").replace(words.NONE, "-")) for cell in cells))

@@ -29,7 +29,10 @@ def epidemic(scores: Scores) -> list[Block]:
     populations = _populations(scores, truth)
     shown = dict(list(populations.items())[: style.MOST_SERIES])
     has_hiv = bool((truth.loc[truth["measure"] == "hiv_prevalence", "value"] > 0).any())
-    measures = list(_EPIDEMIC)[0 if has_hiv else 3 :]
+    known = set(truth["measure"])
+    measures = [measure for measure in list(_EPIDEMIC)[0 if has_hiv else 3 :] if measure in known]
+    if not measures:
+        return []
     looks = [style.series(number) | {"markevery": (number, 8)} for number in range(len(shown))]
     legend = [(Line2D([], [], **look), name) for look, name in zip(looks, shown, strict=True)]
     if has_hiv:

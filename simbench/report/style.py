@@ -81,8 +81,12 @@ class Sheet:
         legend: Sequence[tuple[Artist, str]] = (),
         left: float = 0.75,
         right: float = 0.2,
+        note: str = "",
     ) -> None:
-        """`heights` has one entry for each panel; `left` and `right` are the margins of each."""
+        """`heights` has one entry for each panel; `left` and `right` are the margins of each.
+
+        `note` is small print at the foot, so that a saved figure explains itself.
+        """
         panel = {1: 6.0, 2: 3.7}.get(columns, 2.7) - (0.5 if left + right > 2 else 0)
         width = columns * (left + panel + right)
         title = textwrap.fill(title, int(width / 0.098))
@@ -92,10 +96,12 @@ class Sheet:
         top = below_title + 0.2 * math.ceil(len(legend) / across) + 0.05
         rows = [max(heights[i : i + columns]) for i in range(0, len(heights), columns)]
         above, below = 0.45, 0.5
-        height = top + sum(rows) + len(rows) * (above + below)
+        notes = textwrap.wrap(note, int(width / 0.062))
+        height = top + sum(rows) + len(rows) * (above + below) + 0.16 * len(notes) + 0.1 * bool(notes)
 
         self.figure = Figure(figsize=(width, height))
         self.figure.text(0.1 / width, 1 - 0.1 / height, title, va="top", size=11, weight="bold")
+        self.figure.text(0.1 / width, 0.08 / height, "\n".join(notes), va="bottom", size=8, color="#555555")
         if legend:
             corner = (0.03 / width, 1 - (below_title - 0.08) / height)
             self.figure.legend(

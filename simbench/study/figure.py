@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
@@ -13,6 +14,9 @@ from estimators.errors import InputError
 from simbench.scenario.base import Settings
 
 COLUMNS = ("scenario", "case", "survey", "stage", "method", "measure", "sex", "group", "date")
+_REPORTS_OWN = re.compile(
+    r"epidemic|decomposition|misreporting|((child|adult)-mortality|bias-by-setting)-\d+"
+)
 
 
 def _listed(value: Any) -> Any:
@@ -32,7 +36,7 @@ class Figure(Settings):
     """
 
     name: Annotated[str, Field(pattern=r"^[a-z0-9-]{0,60}$")] = ""
-    """File name, without its ending. By default `key`, then `key-2`..."""
+    """File name, without its ending. By default `key` for the first, then `key-2`..."""
     title: str = ""
     """What the figure shows. By default the experiment's question."""
     y: Literal[
@@ -69,13 +73,23 @@ class Figure(Settings):
 Figures = Annotated[tuple[Figure, ...], BeforeValidator(_listed)]
 
 
+def file_names(figures: Sequence[Figure]) -> list[str]:
+    return [one.name or ("key" if number == 1 else f"key-{number}") for number, one in enumerate(figures, 1)]
+
+
 def check_figures(
     figures: Sequence[Figure], varied: Collection[str], methods: Collection[str], source: str
 ) -> None:
     """Refuse a column or method that the results will not have, before any work is done."""
     columns = [*(name for name in COLUMNS if name != "case"), *varied]
-    for figure in figures:
-        for column in (figure.x, *figure.lines, *figure.panels, *figure.where):
+    names = file_names(figures)
+    for figure, name in zip(figures, names, strict=True):
+        if names.count(name) > 1 or _REPORTS_OWN.fullmatch(name):
+            raise InputError(f"{source}: figure.name: another figure is already called {name!r}; rename it")
+        used = (figure.x, *figure.lines, *figure.panels)
+        if len(set(used)) < len(used):
+            raise InputError(f"{source}: figure: a column is named twice in x, lines and panels; drop one")
+        for column in (*used, *figure.where):
             if column not in columns:
                 raise InputError(f"{source}: figure: no column {column!r}; {_offer(column, columns)}")
         for pattern in figure.methods:
