@@ -62,10 +62,12 @@ def plot_trend(figure: Figure, estimates: pd.DataFrame, *tables: Any, **settings
         axes.errorbar(x, y, yerr=1960 * rows["se"].fillna(0), marker=marker, label=measure)
         if dated and measure == "5q0":
             for group, point in zip(rows["group"], zip(x, y, strict=True), strict=True):
-                axes.annotate(group, point, xytext=(4, 7), textcoords="offset points", fontsize="small")
+                axes.annotate(
+                    group, point, xytext=(0, 8), ha="center", textcoords="offset points", fontsize="small"
+                )
     axes.set(xlabel="Reference date" if dated else "Age of mother", ylabel="Deaths per 1,000 births")
     axes.margins(0.08)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
     axes.legend()
 
 

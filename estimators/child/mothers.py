@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from estimators import histories
 from estimators.core import Column, Form, by_age_group, refuse
@@ -119,7 +120,7 @@ class Totals(NamedTuple):
         return ratio(self.of[numerator], self.of[denominator])
 
 
-def ratio(numerator: Floats, denominator: Floats) -> Floats:
+def ratio(numerator: NDArray[Any], denominator: NDArray[Any]) -> Floats:
     """NaN where there is nothing to divide by."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
 
@@ -190,7 +191,7 @@ def total_by_age(frame: pd.DataFrame, answers: Answers, counts: Answers) -> Tota
     return Totals(GROUPS[:size], totals)
 
 
-def replicates(by_cluster: Floats) -> Floats:
+def replicates(by_cluster: NDArray[Any]) -> Floats:
     """The total, and then the total without each cluster if there are several."""
     return by_cluster if len(by_cluster) == 1 else leave_one_out(by_cluster)
 

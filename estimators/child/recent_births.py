@@ -18,7 +18,17 @@ from estimators.child.mothers import (
     replicates,
     survey_date,
 )
-from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse, repeated
+from estimators.core import (
+    Column,
+    Date,
+    Estimate,
+    Form,
+    Table,
+    coefficient_table,
+    estimator,
+    refuse,
+    repeated,
+)
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
@@ -28,7 +38,6 @@ from estimators.histories import notes as joined
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FACTORS = {24: 1.09, 12: 1.5}
 FEW_DEATHS = 10
 _SEX_CODES = {"both": 0, "male": 1, "female": 2}
 
@@ -124,6 +133,7 @@ def recent_births(
     ] = None,
     sex: Annotated[Literal["female", "male", "both"], "Sex of the children"] = "both",
     count: Annotated[Literal["last", "all"], "Births to take from a birth history"] = "last",
+    coefficients: Annotated[str | None, "CSV file of months and factor, in place of the published"] = None,
 ) -> list[Estimate]:
     """Infant mortality from the proportion dead among last births.
 
@@ -133,12 +143,14 @@ def recent_births(
     The estimate is dated at the middle of those months. The factor falls toward 1.04 where mortality at
     ages 1-4 is very high or very low against infancy; `child-curve` gives it for any life table.
     """
-    if factor is not None and not 0.5 <= factor <= 3:
-        raise InputError(f"factor is {factor:g}; give a value near {FACTORS[months]}")
+    if factor is None:
+        factor = _tabulated_factor(months, coefficients)
+    if not 0.5 <= factor <= 3:
+        raise InputError(f"factor is {factor:g}; give a value near 1.09, or near 1.5 for 12 months")
     months_ago, births, dead, note = _births(last_births, sex, count)
     counted = True if months_ago is None else months_ago < months
     proportion, doubt = proportion_dead(last_births, births * counted, dead * counted)
-    value, se = map(float, jackknife(proportion * (factor or FACTORS[months])))
+    value, se = map(float, jackknife(proportion * factor))
     if value > 1:
         value, se, doubt = np.nan, np.nan, f"1q0 comes out as {value:.3g}, which is not a probability"
     heaping = "births dated a year ago fall outside 12 months; the 24-month rule is safer" * (months == 12)
@@ -149,6 +161,14 @@ def recent_births(
             "1q0", sex, group, value, se, end - years / 2, end - years, end, joined(doubt, note, heaping)
         )
     ]
+
+
+def _tabulated_factor(months: int, path: str | None) -> float:
+    table = coefficient_table("blacker_brass", path)
+    factors = table["factor"].to_numpy()[table["months"].to_numpy() == months]
+    if len(factors) != 1:
+        raise InputError(f"{path}: give exactly one row for {months} months")
+    return float(factors[0])
 
 
 def proportion_dead(frame: pd.DataFrame, births: Floats, dead: Floats) -> tuple[Floats, str]:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WOMEN = ("prevalence_women", "prevalence")
+NO_EPIDEMIC = 0.01
 TEENAGE_RATIO = 0.56
 """PREV15 / PREV at which the extended model gives the basic additions in Darikwa (2009), table 4.2."""
 # The prevalence up to which Ward and Zaba's estimates were within 5 per cent, by age group, as reported by
@@ -118,8 +119,7 @@ def ward_zaba(
         raise InputError(
             "ward-zaba needs the date of the survey, to find the prevalence; give --set date=VALUE"
         )
-    teenage = "prevalence_women_15_19" in hiv and bool(hiv["prevalence_women_15_19"].notna().any())
-    chosen = model or ("extended" if teenage else "basic")
+    chosen = model or ("extended" if _has(hiv, "prevalence_women_15_19") else "basic")
     totals, left_out = children_by_age(children, sex, inconsistent == "drop")
     result = indirect(totals, family, mean_age)
 
@@ -140,8 +140,9 @@ def ward_zaba(
     if chosen != "extended" and c.any():
         general = joined(f"a stand-in for the basic model: PREV15 is taken as {TEENAGE_RATIO} PREV", general)
     limits = TESTED_UP_TO.get(chosen, ()) if coefficients is None else ()
+    early = _doubts_about_the_past(result, hiv, when, scaling)
     notes = [
-        joined(note, *_doubts(n, prevalence, past[n] if scaling == "none" else prevalence, limits))
+        joined(note, early[n], *_doubts(n, prevalence, past[n] if scaling == "none" else prevalence, limits))
         for n, note in enumerate(result.notes)
     ]
     pattern = lifetables.standard(standard or family, sex)
@@ -168,13 +169,35 @@ def prevalence_at_births(totals: Totals, hiv: pd.DataFrame, date: float) -> Floa
 
 
 def _doubt_about_inputs(hiv: pd.DataFrame, date: float, prevalence: float) -> str:
-    treated = max(hiv_at(hiv, name, date, default=0) for name in ("art_coverage", "pmtct_coverage"))
-    years = hiv["year"].to_numpy()
+    treated = max(float(hiv_at(hiv, name, date, default=0)) for name in ("art_coverage", "pmtct_coverage"))
+    first, last = _years_known(hiv)
     return joined(
-        "the additions assume no ART or PMTCT" * bool(treated > 0.1 and prevalence > 0),
-        "prevalence is of both sexes, which understates women's" * ("prevalence_women" not in hiv),
-        "the survey is outside the years of the HIV table" * (not years.min() - 1 <= date <= years.max() + 2),
+        "the additions assume no ART or PMTCT" * (treated > 0.1 and prevalence > 0),
+        "prevalence is of both sexes, which understates women's" * (not _has(hiv, "prevalence_women")),
+        "the survey is outside the years of the HIV table" * (not first - 1 <= date <= last + 2),
     )
+
+
+def _doubts_about_the_past(result: Indirect, hiv: pd.DataFrame, date: float, scaling: str) -> list[str]:
+    """Where scaling reaches back before the HIV table begins, with the epidemic already under way."""
+    first, _ = _years_known(hiv)
+    needed = date - result.years_before
+    if scaling == "births":
+        needed = date - (2.5 + 5 * np.arange(len(needed)))  # when the mothers were 15
+    unused = scaling == "none" or (scaling == "births" and "prevalence_at_birth" in result.totals.of)
+    doubtful = not unused and float(hiv_at(hiv, WOMEN, first)) > NO_EPIDEMIC
+    note = f"prevalence before {math.floor(first)} is taken as level: add the earlier years"
+    return [note * bool(doubtful and year < first - 0.5) for year in needed]
+
+
+def _has(hiv: pd.DataFrame, column: str) -> bool:
+    return column in hiv and not np.isnan(hiv[column].to_numpy()).all()
+
+
+def _years_known(hiv: pd.DataFrame) -> tuple[float, float]:
+    column = next(name for name in WOMEN if _has(hiv, name))
+    years = hiv["year"].to_numpy()[~np.isnan(hiv[column].to_numpy())]
+    return float(years.min()), float(years.max())
 
 
 def _doubts(group: int, prevalence: float, past: float, limits: tuple[float, ...]) -> list[str]:

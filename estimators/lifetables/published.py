@@ -1,4 +1,4 @@
-"""Published constants as arrays. Plain `csv`, so that building a life table does not import pandas."""
+"""Published constants as arrays. The arrays are cached, as root-finding reads them many times."""
 
 import csv
 from functools import cache

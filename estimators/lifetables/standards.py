@@ -1,6 +1,5 @@
 """Standards of the logit system: the published ones, and a user's own table."""
 
-import csv
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -19,7 +18,7 @@ _AGES_NEEDED = {"child": (1, 20), "adult": (15, 75), "deaths": (15, 75)}
 
 
 def standard(name: str | Path, sex: str = "both", use: str = "child") -> LifeTable:
-    """A standard by name, or from a CSV file with `age`, `lx` or `logit`, and optionally `sex`.
+    """A standard by name, or from a file with `age`, `lx` or `logit`, and optionally `sex`.
 
     The nine families are those at e0 = 60 in the workbooks of Moultrie et al. (2013), which differ by `use`:
 
@@ -35,19 +34,14 @@ def standard(name: str | Path, sex: str = "both", use: str = "child") -> LifeTab
     key = _ALIASES.get(spelled(str(name)), spelled(str(name)))
     if key in STANDARDS:
         return _published(key, sex, use)
-    try:
-        text = Path(name).read_text(encoding="utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{name} is not a CSV file; save the life table as CSV in UTF-8") from None
-    except OSError:
+    path = Path(name)
+    if not path.is_file():
         raise InputError(
-            f"there is no standard or readable file {str(name)!r}; "
-            f"choose from {', '.join(STANDARDS)}, or give a CSV file with the columns age and lx"
-        ) from None
-    try:
-        return _own(text, sex, use)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+            f"there is no standard or file {str(name)!r}; "
+            f"choose from {', '.join(STANDARDS)}, or give a file with the columns age and lx"
+        )
+    status = path.stat()
+    return _own(path, (status.st_ino, status.st_size, status.st_mtime_ns), sex, use)
 
 
 @cache
@@ -99,53 +93,14 @@ def _completed(ages: Floats, logits: Floats, pattern: LifeTable) -> LifeTable:
 
 
 @lru_cache(maxsize=32)
-def _own(text: str, sex: str, use: str) -> LifeTable:
+def _own(path: Path, version: tuple[int, ...], sex: str, use: str) -> LifeTable:
     """A user's table. Outside its ages it follows the UN General pattern."""
-    ages, l = _read(text, sex)
+    from estimators.lifetables.own import read_survivors
+
+    ages, l = read_survivors(path, sex)
     first, last = _AGES_NEEDED[use]
     if ages[0] > first or ages[-1] < last:
         raise InputError(
-            f"the ages run from {ages[0]:g} to {ages[-1]:g}; this method needs {first} to {last}"
+            f"{path}: the ages run from {ages[0]:g} to {ages[-1]:g}; this method needs {first} to {last}"
         )
     return _completed(ages, logit(l), _at_e60("general", sex))
-
-
-def _read(text: str, sex: str) -> tuple[Floats, Floats]:
-    """Ages above 0 and their l(x) above 0, on a radix of 1."""
-    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip(", ") and line[0] != "#"]
-    header, *cells = list(csv.reader(line for _, line in lines)) or [[]]
-    header = [{"x": "age", "l(x)": "lx"}.get(spelled(name), spelled(name)) for name in header]
-    column = "lx" if "lx" in header else "logit"
-    if "age" not in header or column not in header:
-        raise InputError("a life table needs the column age, and lx or logit")
-    points = []
-    for (number, _), values in zip(lines[1:], cells, strict=True):
-        row = dict(zip(header, values, strict=False))
-        if spelled(row.get("sex", sex)) == sex:
-            points.append([_number(row, "age", number), _number(row, column, number), number])
-    if not points:
-        raise InputError(f"there are no rows for sex {sex}; add them, or give one table without a sex column")
-    ages, l, rows = np.array(sorted(points)).T
-    l = l if column == "lx" else survivors(l)
-    if ages[0] == 0 and column == "lx" and l[0] > 0:
-        ages, l, rows = ages[1:], l[1:] / l[0], rows[1:]
-    for wrong, fix in (
-        (np.diff(ages, prepend=0) <= 0, "give each age once, and none below 0"),
-        ((l < 0) | (l >= 1), "give l(x) between 0 and 1, or add age 0 with the radix"),
-        ((np.diff(l, prepend=1) >= 0) & (l > 0), "l(x) must fall with age"),
-    ):
-        if wrong.any():
-            raise InputError(f"row {rows[wrong][0]:.0f}: {fix}")
-    if not (l > 0).any():
-        raise InputError("there is no l(x) above 0 after age 0; give the whole life table")
-    return ages[l > 0], l[l > 0]
-
-
-def _number(row: dict[str, str], column: str, number: int) -> float:
-    try:
-        value = float(row.get(column, ""))
-    except ValueError:
-        value = np.nan
-    if not np.isfinite(value):
-        raise InputError(f"row {number}: {column} is {row.get(column, '')!r}; give a number")
-    return value

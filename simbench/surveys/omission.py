@@ -91,4 +91,4 @@ def with_odds(share: float, factor: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _only(children: Children, keep: Mask) -> Children:
-    return Children(*(column[keep] for column in children))
+    return Children._make(column[keep] for column in children)

@@ -82,6 +82,14 @@ def test_a_birth_history_in_any_layout():
     assert "every birth" in recent_births.rows(HISTORY.drop(columns=["bidx", "caseid"]))[0].note
 
 
+def test_a_users_factor_table(tmp_path):
+    path = tmp_path / "mine.csv"
+    path.write_text("months,factor,factor_se\n24,1.07,0.001\n")
+    assert recent_births.rows(counts(1000, 100), coefficients=path)[0].value == pytest.approx(0.107)
+    with pytest.raises(InputError, match="one row for 12 months"):
+        recent_births(counts(1000, 100), coefficients=path, months=12)
+
+
 def test_a_total_row_is_not_added_to_the_sexes():
     table = csv("sex,births,dead\nMales,500,60\nFemales,500,40\nTotal,1010,104")
     assert recent_births.rows(table)[0].value == pytest.approx(1.09 * 104 / 1010)

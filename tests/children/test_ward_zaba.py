@@ -154,6 +154,8 @@ def test_doubtful_use_is_noted():
     assert "stand-in" in notes(steady(0.05))[3]
     assert notes(steady(0.05, prevalence_women_15_19=0.02))[3] == ""
     assert "no ART" in notes(steady(0.05, art_coverage=0.5))[3]
+    short = notes(SOUTH_AFRICA[:4], scaling="reference_date")
+    assert ["before 2002" in note for note in short] == [False] * 3 + [True] * 4
     assert "set scaling" in notes(SOUTH_AFRICA)[3]
     assert "set scaling" not in notes(SOUTH_AFRICA, scaling="births")[3]
 

@@ -54,10 +54,10 @@ def test_a_users_table_is_read_by_sex_on_any_radix(tmp_path):
     ("text", "message"),
     [
         ("age,lx\n1,0.9\n5,0.95\n20,0.8", "row 3: l.x. must fall"),
-        ("age,lx\n1,900\n5,850\n20,800", "row 2: .*radix"),
+        ("age,lx\n1,900\n5,850\n20,800", "row 2 .*radix"),
         ("age,lx\n1,0.9\n5,many\n20,0.8", "row 3: lx"),
         ("age,lx\n1,0.9\n1,0.85\n20,0.8", "each age once"),
-        ("age,qx\n1,0.1", "lx or logit"),
+        ("age,qx\n1,0.1", "no column .lx."),
     ],
 )
 def test_a_bad_table_is_refused_by_row(tmp_path, text, message):
