@@ -74,7 +74,7 @@ def omitted(interview: Interview, children: Rows) -> Mask:
 
 
 def counted_stillbirths(interview: Interview, children: Rows) -> tuple[Rows, Dates]:
-    """Stillbirths reported as live births: the position in `children` of the birth before each, and its date."""
+    """Stillbirths reported as live births: the place in `children` of the birth before, and the date."""
     error = interview.errors.stillbirths_counted
     if not error.enabled:
         return np.empty(0, np.intp), np.empty(0)
