@@ -31,7 +31,7 @@ def age_edges(frame: pd.DataFrame, *, repeats: bool = False) -> tuple[Floats, In
     first, last = np.array([age_bounds(label) for label in labels]).T
     stop = np.fmax(first, last) + 1
     edges = np.append(np.sort(first), stop.max())
-    position = np.searchsorted(edges, first)
+    position = edges.searchsorted(np.asarray(first))
     if (edges[position + 1] != stop).any() or (len(labels) < len(frame) and not repeats):
         # This finds the row, and says what is wrong with it.
         by_age_group(frame.drop_duplicates("age") if repeats else frame, "age")

@@ -1,4 +1,4 @@
-"""Deaths and population by year, cluster and age, for the direct methods on household or registered deaths."""
+"""Deaths and population by year, cluster and age, for the methods on household or registered deaths."""
 
 from __future__ import annotations
 

@@ -54,8 +54,9 @@ def _plot(figure: Figure, estimates: pd.DataFrame, deaths: pd.DataFrame, **setti
         yearly["date"].fillna(0), yearly["value"], 1.96 * yearly["se"].fillna(0), fmt="o", label="Yearly"
     )
     if averaged.any():
-        axes.plot(rows["date"][averaged], rows["value"][averaged], color="black", label="Moving average")
-    axes.set(xlabel="Year", ylabel="45q15", ylim=(0, None))
+        axes.plot(rows["date"][averaged], rows["value"][averaged], "k.-", label="Moving average")
+    axes.margins(y=0.2)
+    axes.set(xlabel="Year", ylabel="45q15")
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.legend()
 
@@ -79,7 +80,7 @@ def adult_deaths(
     completeness: Annotated[
         float | Method,
         "Share of deaths reported, or the method that estimates it between the table's first and last "
-        "populations. `median` is that of `ggb`, `seg` and `ggb-seg`. A method needs all ages, to an open group",
+        "populations. `median` is that of `ggb`, `seg` and `ggb-seg`. It needs all ages, to an open group",
     ] = 1.0,
     window: Annotated[int, "Years in the moving average; 1 for none"] = 3,
 ) -> list[Estimate]:
@@ -128,6 +129,8 @@ def _estimated(table: YearlyTable, method: Method, sex: str) -> tuple[float, str
     counted = np.flatnonzero(~np.isnan(population).any(axis=1))
     if len(counted) < 2:
         raise InputError(f"setting completeness: {method} needs populations in two years; give a number")
+    if table.edges[-2] < 60:
+        raise InputError(f"setting completeness: {method} needs all ages, to an open group; give a number")
     date1, date2 = table.population_dates()[counted[[0, -1]], 0]
     overlap = np.maximum(np.minimum(table.years + 1, date2) - np.maximum(table.years, date1), 0)
     columns = {

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 DECADES = np.array([1, *range(10, 90, 10)])
 """Infants already listed have survived the worst of infancy, so the rates start at age 1."""
 SINGLE_YEARS = np.arange(1.0, DECADES[-1] + 1)
+POOR_FIT = 0.2
+"""The mean distance of the logarithms of the rates from the model, by deaths, that earns a warning."""
 _YEARS_OF_AGE = np.arange(OLDEST + 1.0)
 
 _FOLLOWED = (
@@ -136,15 +138,15 @@ def follow_up(
     With `cluster`, SEs are by jackknife, and by the sandwich formula for rate ratios. Without it they are
     Poisson SEs, for the observed measures and rate ratios, and are left empty if there are weights.
 
-    Of the Karonga results only the crude rates and ratios can be recomputed; the rates by age are not printed.
+    Of the Karonga results only the crude rate ratios can be recomputed; the rates by age are not printed.
     """
     model = lifetables.standard(standard, sex, "deaths")
     if growth_rate is not None and abs(growth_rate) > 0.15:
         raise InputError(f"setting growth_rate: {growth_rate:g} is out of range; give a proportion, as 0.03")
     lives, entry = _lives(people, date2)
     tally = events_and_exposure(lives, SINGLE_YEARS, entry)
-    rows = [(measure, "observed", *rest) for measure, *rest in _observed(tally)]
-    rows += [(measure, "fitted", *rest) for measure, *rest in _fitted(_fit(tally, model, growth_rate), model)]
+    groups = {"observed": _observed(tally), "fitted": _fitted(_fit(tally, model, growth_rate), model)}
+    rows = [(row[0], group, *row[1:]) for group, figures in groups.items() for row in figures]
     if "factor" in people:
         rows += [("rate_ratio", *ratio) for ratio in _ratios(people, lives, entry, reference)]
     has_se = lives.clusters > 1 or "weight" not in people
@@ -245,7 +247,9 @@ def _fit(tally: Tally, model: lifetables.LifeTable, growth_rate: float | None) -
             return failed("no logit life table fits the rates")
         alpha, log_beta = (fit.x + (observed - observed[0]) @ np.linalg.pinv(fit.jac).T).T
         left_out = "" if used.all() else "decades without deaths are left out"
-        note = joined(f"alpha {alpha[0]:.4f}, beta {math.exp(log_beta[0]):.4f}", left_out)
+        misfit = np.average(np.abs(fit.fun), weights=_grouped(tally, DECADES).events.sum(axis=0)[used])
+        doubt = "doubtful: the standard fits the rates badly, as under HIV" if misfit > POOR_FIT else ""
+        note = joined(doubt, f"alpha {alpha[0]:.4f}, beta {math.exp(log_beta[0]):.4f}", left_out)
         return LogitFit(alpha, np.exp(log_beta), modelled(fit.x), note)
 
 
@@ -262,7 +266,9 @@ def _ratios(people: pd.DataFrame, lives: Lives, entry: Floats, reference: str | 
     level, levels = pd.factorize(people["factor"], sort=True)
     if reference is None:
         reference = str(levels[np.bincount(level, lives.weight).argmax()])
-    elif reference not in levels:
+    if reference not in levels:
+        reference = reference.removesuffix(".0")  # a column of whole numbers may be read as decimals
+    if reference not in levels:
         raise InputError(
             f"setting reference: factor has no level {reference!r}; {suggestion(reference, levels)}"
         )

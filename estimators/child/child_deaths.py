@@ -94,8 +94,8 @@ def child_deaths(
     interpolated linearly and the women exponentially. They replace any `births` column, and for one sex are
     split at 105 boys per 100 girls. `group` is the year, or `0` for the 12 months before a survey.
 
-    The default `a0` is that of Darikwa's tables A5 and A6. Of Mukonda's table 4.5 only the infant rates can be
-    recomputed, as the populations aged 1-4 are not printed.
+    The default `a0` is that of Darikwa's tables A5 and A6. Of Mukonda's table 4.5 only the infant rates can
+    be recomputed, as the populations aged 1-4 are not printed.
     """
     table = YearlyTable(deaths)
     if table.edges[0] > 0 or table.edges[1] != 1:

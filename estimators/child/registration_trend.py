@@ -18,8 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MEASURES = ("1q0", "5q0")
-MARGIN = 0.01
-"""How far a chosen asymptote lies beyond the nearest benchmark."""
+MARGIN = 0.005
+"""The least that a chosen asymptote lies beyond the nearest benchmark."""
+STEPS = np.linspace(0, 1, 51)
 Timing = Literal["mid-year", "darikwa"]
 
 _RATES = (
@@ -130,28 +131,34 @@ def registration_trend(
     benchmarks: pd.DataFrame,
     *,
     sex: Annotated[Sex, "Sex of the children"] = "both",
-    lower: Annotated[float | None, "Lower asymptote. By default, 0.01 below the lowest benchmark"] = None,
-    upper: Annotated[
-        float | None, "Upper asymptote. By default 1, or 0.01 above the highest benchmark"
-    ] = None,
+    lower: Annotated[float | None, "Lower asymptote; chosen if not given"] = None,
+    upper: Annotated[float | None, "Upper asymptote; chosen if not given"] = None,
     timing: Annotated[
         Timing,
-        "`mid-year` takes each year's rate to hold at its middle. `darikwa` compares a benchmark with the rate "
+        "`mid-year` places each year's rate at its middle. `darikwa` compares a benchmark with the rate "
         "of its calendar year, and reads the curve at 1 January",
     ] = "mid-year",
 ) -> list[Estimate]:
     """Yearly child mortality from a register whose completeness is changing.
 
-    For `1q0` and `5q0` apart, completeness c at each benchmark is the registered rate over the benchmark, and
+    For each of `1q0` and `5q0`, completeness c at a benchmark is the registered rate over the benchmark, and
 
         ln((c - lower)/(upper - c)) = a + b t
 
-    is fitted by least squares. The curve for infants is capped at `birth_completeness`. Each year's registered
-    rate is divided by the curve. `completeness_4q1` is what the two corrected rates imply. `group` is the year.
+    is fitted by least squares. The curve for infants is capped at `birth_completeness`, and each year's
+    registered rate is divided by it. `completeness_4q1` is what the two corrected rates imply. `group` is
+    the year.
 
-    Darikwa does not print the asymptotes, so tables A7 and A8 are not reproduced exactly. From the rounded
-    points of table 4.5, with `timing=darikwa` and the default asymptotes, completeness is within @A7@ of table
-    A7 and the corrected rates are within @A8@ per 1,000 of table A8.
+    An asymptote not given is the one between 0 and 1 that brings the curve closest to the benchmarks. With
+    fewer than five benchmarks `upper` is 1, and with two `lower` is just below the lower of them.
+
+    Darikwa prints the inputs rounded, and not the asymptotes, so tables A7 and A8 are not reproduced
+    exactly. The largest differences, with `timing=darikwa`, are:
+
+    | asymptotes | A7, infants | A7, under five | A7, ages 1-4 | A8, 1q0 | A8, 5q0 |
+    |---|---|---|---|---|---|
+    | chosen | 0.037 | 0.036 | 0.034 | 0.0023 | 0.0035 |
+    | 0.43 and 1 | 0.012 | 0.038 | 0.064 | 0.0002 | 0.0035 |
     """
     refuse(registered, registered["year"].duplicated(), "this year comes twice; keep one row, or use --by")
     registered, benchmarks = registered.sort_values("year"), _of_sex(benchmarks, sex)
@@ -214,19 +221,28 @@ def _logistic(
     if len(np.unique(known.date)) < 2:
         return np.full(len(dates), np.nan), joined("needs benchmarks at two dates or more", known.note)
     least, most = known.completeness.min(), known.completeness.max()
-    low = max(least - MARGIN, 0) if lower is None else lower
-    high = max(most + MARGIN, 1) if upper is None else upper
-    if not (0 <= low < least and most < high <= max(most + MARGIN, 2)):
+    if (lower is not None and not 0 <= lower < least) or (upper is not None and not most < upper <= most + 1):
         raise InputError(
             f"settings lower and upper: the benchmarks give a completeness of {least:.3f} to {most:.3f}; "
             "give proportions on either side of that, or leave them out"
         )
+    # Two benchmarks fix a and b. A third can place the lower asymptote; the upper one needs more.
+    down, up = (STEPS if len(np.unique(known.date)) >= needed else STEPS[:1] for needed in (3, 5))
+    lows = [lower] if lower is not None else max(least - MARGIN, 0) * (1 - down)
+    highs = [upper] if upper is not None else max(most + MARGIN, 1) - max(1 - most - MARGIN, 0) * up
+    low, high = (grid.reshape(-1, 1) for grid in np.meshgrid(lows, highs))
     origin = known.date.mean()
     logits = np.log((known.completeness - low) / (high - known.completeness))
-    slope, level = np.polyfit(known.date - origin, logits, 1)
-    curve = low + (high - low) * (1 + np.tanh((level + slope * (dates - origin)) / 2)) / 2
+    slope, level = np.polyfit(known.date - origin, logits.T, 1)[:, :, None]
+
+    def curves(at: Floats) -> Floats:
+        return low + (high - low) * (1 + np.tanh((level + slope * (at - origin)) / 2)) / 2
+
+    best = ((curves(known.date) - known.completeness) ** 2).sum(axis=1).argmin()
     doubt = "doubtful: a benchmark is below the registered rate" if most > 1 else ""
-    return curve, joined(doubt, f"asymptotes {low:.3f} and {high:.3f}", known.note)
+    return curves(dates)[best], joined(
+        doubt, f"asymptotes {low[best, 0]:.3f} and {high[best, 0]:.3f}", known.note
+    )
 
 
 def _probabilities(corrected: Floats, completeness: Floats, notes: list[str]) -> tuple[Floats, list[str]]:

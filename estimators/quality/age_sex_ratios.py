@@ -47,6 +47,8 @@ def _plot(figure: Figure, estimates: pd.DataFrame, people: pd.DataFrame, **setti
     axes = figure.subplots()
     axes.axhline(1, color="black", linewidth=1)
     axes.plot([age_bounds(group)[0] for group in estimates["group"]], estimates["value"], "o-")
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, 0.9), max(high, 1.1))
     of_ages = estimates["measure"].iloc[0] == "age_ratio"
     axes.set(xlabel="First age of the group", ylabel="Age ratio" if of_ages else "Males per female")
 

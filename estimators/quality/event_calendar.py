@@ -74,8 +74,8 @@ def event_calendar(
 
         population(x) = exact(x) (1 + sum(estimated) / sum(exact))
 
-    A year belongs to the interval that holds its middle. This is the mean of the random assignment that Chirwa
-    et al. made; they print no figures to compare with. `group` is the years of birth, or the ages.
+    A year belongs to the interval that holds its middle. This is the mean of the random assignment that
+    Chirwa et al. made; they print no figures to compare with. `group` is the years of birth, or the ages.
     """
     if width < 1:
         raise InputError(f"setting width: {width} is not a number of years; give 1 or more")

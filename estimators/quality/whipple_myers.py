@@ -55,7 +55,8 @@ def _single_years(people: pd.DataFrame, first: int, last: int) -> Floats:
             f"{source(people)}: give every single year of age from {first} to {last}, or set ages"
         )
     start = int(np.searchsorted(edges, first))
-    return np.bincount(place, people[count_column(people)].to_numpy())[start : start + last - first + 1]
+    counts = people[count_column(people)].to_numpy()[np.argsort(place)]
+    return counts[start : start + last - first + 1]
 
 
 def _index(measure: str, sex: str, first: int, last: int, value: float, date: float | None) -> list[Estimate]:

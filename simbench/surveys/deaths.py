@@ -71,7 +71,7 @@ def _adults_counted(interview: Interview) -> Floats:
     people, ledger = interview.respondents(), interview.ledger
     born = ledger.born_between(interview.date - ADULT[1], interview.date - ADULT[0])
     adults = slice(*np.searchsorted(people.rows, [born.start, born.stop]))
-    return np.bincount(ledger.sex[people.rows[adults]], people.weight[adults], minlength=len(SEXES))
+    return np.bincount(ledger.sex[people.rows[adults]], people.weight[adults], len(SEXES)).astype(float)
 
 
 def resident_deaths(interview: Interview, start: float, end: float) -> Rows:

@@ -47,7 +47,7 @@ def projected(*, years=10, swing=0.0, migration=0.0, growth=0.025, ages=range(0,
 
 @cache
 def stable_ledger(births=600_000, migrants=0.0):
-    """Individuals of a stable population with the same mortality, to 2010. `migrants` come, or go, as adults."""
+    """Individuals of a stable population with the same mortality, to 2010. Migrants move at ages 18-34."""
     rng = np.random.default_rng(1)
     birth = np.sort(2010 + np.log(rng.uniform(np.exp(-0.02 * 130), 1, births)) / 0.02)
     death = birth + np.interp(rng.exponential(size=births), cumulative_hazard(AGE), AGE)

@@ -46,7 +46,7 @@ def extinct_generations(
     def solve(expectancy: float) -> Generations:
         added = _levelling_delta(counts, growth, expectancy) if delta is None else delta
         ratio = _ratios(counts, growth + added, expectancy)
-        return Generations(ratio, _summarise(ratio[counts.fitted], summary), added, expectancy)
+        return Generations(ratio, summarise(ratio[counts.fitted], summary), added, expectancy)
 
     result = solve(e_open or open_expectancy(counts, sex, 1.0))
     for _ in range(10):
@@ -68,7 +68,7 @@ def _ratios(counts: Counts, growth: Floats, e_open: float) -> Floats:
     return 2.5 * (reaching[:-1] + reaching[1:]) / counts.population[:-1]
 
 
-def _summarise(ratios: Floats, summary: Summary) -> float:
+def summarise(ratios: Floats, summary: Summary) -> float:
     if summary == "mean":
         return float(ratios.mean())
     lower, median, upper = np.quantile(ratios, [0.25, 0.5, 0.75])

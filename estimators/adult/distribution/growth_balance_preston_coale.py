@@ -12,7 +12,7 @@ from estimators.adult.distribution import findings as shared
 from estimators.adult.distribution.balance import LineFit, balance_line
 from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, one_census
 from estimators.adult.distribution.findings import Findings, e_open_note, line_note
-from estimators.adult.distribution.generations import extinct_generations
+from estimators.adult.distribution.generations import extinct_generations, summarise
 from estimators.adult.distribution.plots import draw
 from estimators.age_counts import joined
 from estimators.core import Date, Estimate, estimator
@@ -27,6 +27,10 @@ DeathsDate = Annotated[
     "the date of the census",
 ]
 Years = Annotated[float, "Length of the period of the deaths"]
+
+AVERAGED_AGES = (15, 60)
+LEVELLED_AGES = (5, 70)
+"""A slope needs a wider range than a level does: each heaped age group tilts a short one."""
 
 _ASSUMPTIONS = (
     "The population is stable: fertility and mortality have long been constant, and there is no migration",
@@ -52,13 +56,15 @@ def _by_balance(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
 
 
 def _by_generations(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
-    counts = one_census(census, settings["years"], settings["ages"], settings["open_age"], (15, 60))
+    counts = one_census(census, settings["years"], settings["ages"], settings["open_age"], AVERAGED_AGES)
     if counts.flaw:
         return Findings(counts, others=(("growth_rate", math.nan),))
     e_open, growth = settings["e_open"], settings["growth_rate"]
+    levelled = one_census(census, settings["years"], settings["ages"], settings["open_age"], LEVELLED_AGES)
     with np.errstate(all="ignore"):
-        found = extinct_generations(counts, settings["sex"], settings["summary"], e_open, growth)
-    chosen = f"chose growth_rate={found.delta:.6f}" if growth is None else ""
+        found = extinct_generations(levelled, settings["sex"], settings["summary"], e_open, growth)
+        found = found._replace(completeness=summarise(found.ratio[counts.fitted], settings["summary"]))
+    chosen = f"chose growth_rate={found.delta:.6f} on ages {levelled.ages}" if growth is None else ""
     return Findings(
         counts,
         found.completeness * math.exp(found.delta * _lag(settings)),
@@ -150,11 +156,12 @@ def preston_coale(
         completeness = exp(r (date - deaths_date)) times the average of 2.5 (N(x) + N(x+5)) / P(x)
 
     Completeness is **relative to the census**. Without `growth_rate`, r is the value at which the logarithms
-    of the ratios have no least-squares slope on age. The result is very sensitive to r, so look at the plot.
+    of the ratios have no least-squares slope on age. Unless `ages` is given, that slope is taken over 5-74
+    and the average over 15-64. The result is very sensitive to r, so look at the plot.
 
-    The El Salvador workbook of Moultrie et al. is reproduced when its r (0.0306) and e(75) (7.76) are given.
-    Its r itself is not reproduced: levelling gives 0.0275 at ages 15-64 and 0.0307 at 5-74, and no criterion
-    tried gave the workbook's figure exactly.
+    The El Salvador workbook of Moultrie et al. (completeness 0.877) is reproduced when its r (0.03065) and
+    e(75) (7.756) are given. Its way of choosing them is not: the defaults give r = 0.0307 and 0.88, and
+    `ages=15-60` gives r = 0.0275 and 0.79.
     """
     settings = locals()
     return _estimates(_by_generations(census, settings), settings)

@@ -43,7 +43,7 @@ def _line(axes: Axes, counts: Counts, line: Line) -> None:
         point = (line.x[place], line.y[place])
         axes.annotate(f"{counts.age[place]}+", point, xytext=(6, -10), textcoords="offset points")
     measured = "Entry rate" if counts.pop1 is counts.pop2 else "Entry rate less growth rate"
-    axes.set(xlabel="Reported death rate over age x", ylabel=f"{measured} over age x")
+    axes.set(xlabel="Reported death rate, age x+", ylabel=measured)
     axes.locator_params(axis="x", nbins=5)
     axes.legend()
 
@@ -55,7 +55,7 @@ def _ratios(axes: Axes, counts: Counts, generations: Generations) -> None:
         axes.axhline(level, color="black", linewidth=1, label=f"Completeness {level:.3f}")
         low, high = axes.get_ylim()
         axes.set_ylim(min(low, 0.8 * level), max(high, 1.2 * level))
-    axes.set_ylabel("Population implied by deaths / counted")
+    axes.set_ylabel("Implied / counted population")
     axes.legend()
 
 

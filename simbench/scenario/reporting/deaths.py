@@ -15,7 +15,7 @@ class DeathRegistration(Settings):
     """Completeness at ages 1 to 4, relative to `completeness`. Assumed, and below that of infants, as
     in South Africa in 1996-2006 (Darikwa 2009, table A7)."""
     elderly: NonNegative = 1.0
-    """Completeness from age 80, relative to `completeness`; the change starts at 50 and is linear. Assumed."""
+    """Completeness from age 80, relative to `completeness`, changing linearly from 50. Assumed."""
     births: Coverage = constant(0.85)
     """Share of births ever registered, by year of birth. South Africa had 0.81 to 0.92 in 1996-2006
     (Darikwa 2009, table A2)."""

@@ -14,6 +14,7 @@ from simbench.surveys.registry import Answers, questionnaire
 
 STEPS = 4
 """Exits, and the ages of children under 5, are recorded to the quarter-year, so that rows can be merged."""
+GROUPS = ("group 0", "group 1")
 FOUND, DIED, LEFT, LOST = range(4)
 
 
@@ -45,11 +46,11 @@ def follow_up(interview: Interview) -> list[Answers]:
         "birth": first.date - np.where(age < 5 * STEPS, (age + 0.5) / STEPS, age / STEPS + 0.5),
         "exit": np.select([outcome == FOUND, outcome == LOST], [interview.date, np.nan], exit_),
         "died": (outcome == DIED).astype(np.int64),
-        "factor": group,
+        "factor": pd.Categorical.from_codes(group, GROUPS),
         "weight" if first.is_sample else "people": np.bincount(place, listed.weight),
         **({"cluster": cluster} if first.is_sample else {}),
     }
-    context = {"entry": first.date, "date2": interview.date, "reference": 0}
+    context = {"entry": first.date, "date2": interview.date, "reference": GROUPS[0]}
     return [
         Answers(
             label, pd.DataFrame({**{n: c[sex == code] for n, c in columns.items()}, **context, "sex": label})

@@ -34,7 +34,7 @@ def child_deaths(interview: Interview) -> list[Answers]:
 
 @questionnaire("benchmarks", errors=HOUSEHOLD_ERRORS, kinds=("census",))
 def benchmarks(interview: Interview) -> list[Answers]:
-    """Child mortality from the household deaths of this census and the one before, as Darikwa (2009) took it."""
+    """Child mortality from the household deaths of this census and the one before (Darikwa 2009)."""
     rows = []
     for asked in (interview.earlier(), interview):
         dead, listed = (tally.sum(axis=(0, 1)) for tally in _tallies(asked, np.arange(6)))
