@@ -126,6 +126,24 @@ def test_undefined_groups_say_why_and_the_others_come_out(later):
     assert np.isnan(fathers.value["35-39"]) and "40-44" in fathers.note["35-39"]
 
 
+def test_unknown_years_as_people_write_them(tmp_path):
+    found = []
+    for rows in ("5-9,,900,10", "5-9,,900,\n5-9,Unknown,,10", "5-9,,900,0\n5-9,9998,0,10"):
+        (tmp_path / "years.csv").write_text(f"{YEARS}{rows}\n5-9,2004,,20\n5-9,2009,,20\n")
+        found.append(
+            run("orphanhood", tmp_path / "years.csv", date=2010.5, mean_age=27, dating="year-of-death")
+        )
+    expected = run("orphanhood", pd.DataFrame({"age_group": ["5-9"], "alive": 900, "dead": 50}), mean_age=27)
+    for rows in found:
+        assert_allclose(rows.value, expected.value)
+        assert_allclose(rows.date, 2007)
+
+
+def test_a_header_that_names_the_parent_settles_it(later):
+    fathers = later.rename(columns={"alive": "Father alive", "dead": "Father dead"})
+    assert set(run("orphanhood", fathers, mean_age=33).sex) == {"male"}
+
+
 def test_a_fathers_mean_age_given_for_mothers_is_noted(later):
     assert "unusual for mothers" in run("orphanhood", later, mean_age=34).note.iloc[0]
 

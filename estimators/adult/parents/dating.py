@@ -12,6 +12,8 @@ from estimators.adult.parents.survivorship import GESTATION, Survivorship
 from estimators.core import data_table
 from estimators.exposure import Floats
 
+UNRELIABLE_DATE = "the date is unreliable: it is later than that of younger respondents"
+
 Dating = Annotated[
     Literal["formula", "brass-bamgboye", "year-of-death"],
     "How estimates are dated: Timaeus's formula, Brass and Bamgboye's table, or the reported years of death",
@@ -49,7 +51,7 @@ def time_location(
         elif math.isnan(reports.date):
             notes[place] = f"{ago:.1f} years before the survey; give date to place it"
         elif dating != "year-of-death" and ago < furthest:
-            notes[place] = "the date is unreliable: it is later than that of younger respondents"
+            notes[place] = UNRELIABLE_DATE
         furthest = np.fmax(furthest, ago)
     unknown = reports.note_on_unknown_years() if dating == "year-of-death" else ""
     return reports.date - years, found.noting(notes, unknown)
@@ -57,7 +59,7 @@ def time_location(
 
 def _modelled_years(reports: Reports, survey: Proportions, found: Survivorship, dating: Dating) -> Floats:
     group = found.group
-    alive, age = survey.alive[0, group], AGES[group] + 2.5
+    alive, age = survey.alive[0, group], AGES[group].astype(np.float64) + 2.5
     if found.paired:
         older, age = survey.alive[0, group + 1], age + 2.5
         share = ratio(reports.respondents[0, group], reports.respondents[0, [group, group + 1]].sum(axis=0))

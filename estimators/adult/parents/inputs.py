@@ -70,6 +70,7 @@ _FORMS = (
                 "count",
                 "Respondents whose parent is alive",
                 aliases=(*_of_parents("{} alive", "{} living"), "living", "surviving"),
+                tells="parent",
                 blank=True,
             ),
             Column(
@@ -77,6 +78,7 @@ _FORMS = (
                 "count",
                 "Respondents whose parent is dead; leave out those who do not know",
                 aliases=(*_of_parents("{} dead"), "deceased", "deaths"),
+                tells="parent",
                 blank=True,
             ),
             Column(
@@ -109,6 +111,7 @@ _FORMS = (
                     *_of_parents("proportion {} alive", "proportion with {} alive"),
                     "proportion surviving",
                 ),
+                tells="parent",
                 blank=True,
             ),
             Column(

@@ -12,8 +12,14 @@ from estimators.adult.parents.inputs import PARENTS, SEX
 from estimators.adult.parents.plots import plot_one_survey
 from estimators.adult.parents.reports import Proportions, Reports
 from estimators.adult.parents.results import Fitted
-from estimators.adult.parents.survivorship import TIMAEUS_1992, Survivorship, brass_hill, regress
-from estimators.core import Estimate, coefficient_table, estimator
+from estimators.adult.parents.survivorship import (
+    TIMAEUS_1992,
+    Survivorship,
+    brass_hill,
+    coefficient_columns,
+    regress,
+)
+from estimators.core import Estimate, estimator
 from estimators.errors import InputError
 
 Variant = Literal["timaeus", "brass-hill", "hill-trussell"]
@@ -83,14 +89,14 @@ def _survivorship(
     survey: Proportions, parent: inputs.Parent, variant: Variant, coefficients: str | None
 ) -> Survivorship:
     if variant == "timaeus":
-        return regress(survey, parent, coefficient_table(TIMAEUS_1992[parent], coefficients))
+        return regress(survey, parent, coefficient_columns(TIMAEUS_1992[parent], coefficients))
     if variant == "brass-hill":
         found = brass_hill(
-            survey, parent, coefficient_table("orphanhood_brass_hill1973_weights", coefficients)
+            survey, parent, coefficient_columns("orphanhood_brass_hill1973_weights", coefficients)
         )
         unconfirmed = parent == "father" and not coefficients
         return found.noting("the weights for fathers are unconfirmed: from a single copy" * unconfirmed)
     if parent == "father":
         raise InputError("hill-trussell has coefficients for mothers only; use variant timaeus for fathers")
-    found = regress(survey, parent, coefficient_table("orphanhood_hill_trussell_maternal", coefficients))
+    found = regress(survey, parent, coefficient_columns("orphanhood_hill_trussell_maternal", coefficients))
     return found.noting("the coefficients are unconfirmed: not checked against any copy" * (not coefficients))

@@ -14,8 +14,8 @@ from estimators.adult.parents.intersurvey import pair_of, synthetic_cohort
 from estimators.adult.parents.plots import plot_two_surveys
 from estimators.adult.parents.reports import AGES, Proportions
 from estimators.adult.parents.results import Fitted
-from estimators.adult.parents.survivorship import joined, regress
-from estimators.core import HIV, Estimate, coefficient_table, data_table, estimator
+from estimators.adult.parents.survivorship import Columns, coefficient_columns, joined, regress
+from estimators.core import HIV, Estimate, estimator
 from estimators.errors import InputError
 
 # Invented, to go with the HIV table's example.
@@ -93,7 +93,7 @@ def orphanhood_art(
     art, art_extended = series_at(hiv, ("art_coverage",), dates, TREATMENT_BEGAN)
     middle, start, end = prevalence * (1 - art)
     table = _coefficients("art" if art[0] > 0 else "pre_art", coefficients)
-    epidemic = table["b_hiv_level"].to_numpy() * middle + table["b_hiv_change"].to_numpy() * (end - start)
+    epidemic = table["b_hiv_level"] * middle + table["b_hiv_change"] * (end - start)
 
     found = regress(synthetic_cohort(pair, 0), parent, table, epidemic)
     found = found.noting(pair.gaps(0), notes1, notes2, *extended, *art_extended)
@@ -103,8 +103,8 @@ def orphanhood_art(
 
 def _adjusted(survey: Proportions, hiv: pd.DataFrame) -> tuple[Proportions, list[str]]:
     """The proportions corrected for selection, and a note for each group whose series had to be extended."""
-    table = data_table("orphanhood_masquelier_timaeus2024_selection")
-    age, b0, b1, b2 = table.to_numpy().T
+    table = coefficient_columns("orphanhood_masquelier_timaeus2024_selection")
+    age, b0, b1, b2 = table.values()
     born = survey.date - age - 2.5
     prevalence, notes = series_at(hiv, WOMEN, born, EPIDEMIC_BEGAN)
     pmtct, more_notes = series_at(hiv, ("pmtct_coverage",), born, TREATMENT_BEGAN)
@@ -115,9 +115,10 @@ def _adjusted(survey: Proportions, hiv: pd.DataFrame) -> tuple[Proportions, list
     return adjusted, [*map(joined, notes, more_notes), *[""] * older]
 
 
-def _coefficients(era: str, coefficients: str | None) -> pd.DataFrame:
-    table = coefficient_table("orphanhood_masquelier_timaeus2024_survivorship", coefficients)
-    table = table[table["era"] == era]
-    if table.empty:
+def _coefficients(era: str, coefficients: str | None) -> Columns:
+    table = coefficient_columns("orphanhood_masquelier_timaeus2024_survivorship", coefficients)
+    rows = table["era"] == era
+    if not rows.any():
         raise InputError(f"{coefficients}: there are no rows with era {era}; add them")
-    return table.rename(columns={"intercept": "a", "b_M": "b", "b_S": "c"})
+    names = {"intercept": "a", "b_M": "b", "b_S": "c"}
+    return {names.get(name, name): column[rows] for name, column in table.items()}

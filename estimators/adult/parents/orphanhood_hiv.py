@@ -15,8 +15,8 @@ from estimators.adult.parents.inputs import PARENTS, SEX
 from estimators.adult.parents.plots import plot_one_survey
 from estimators.adult.parents.reports import AGES, Reports
 from estimators.adult.parents.results import Fitted
-from estimators.adult.parents.survivorship import TIMAEUS_1992, regress
-from estimators.core import HIV, Estimate, coefficient_table, data_table, estimator
+from estimators.adult.parents.survivorship import TIMAEUS_1992, Columns, coefficient_columns, regress
+from estimators.core import HIV, Estimate, estimator
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats
@@ -116,7 +116,7 @@ def orphanhood_hiv(
     if parent == "mother":
         table = _maternal_coefficients(prevalence > assumed.threshold, coefficients)
     else:
-        table = coefficient_table(TIMAEUS_1992[parent], coefficients)
+        table = coefficient_columns(TIMAEUS_1992[parent], coefficients)
     found = regress(survey, parent, table).noting(
         notes, "the correction for fathers is unverified" * (parent == "father")
     )
@@ -181,13 +181,13 @@ def _prevalence(
     return prevalence, among, notes
 
 
-def _maternal_coefficients(affected: NDArray[np.bool_], coefficients: str | None) -> pd.DataFrame:
+def _maternal_coefficients(affected: NDArray[np.bool_], coefficients: str | None) -> Columns:
     """Timaeus's 1992 rows, replaced by those fitted with HIV for the `affected` groups."""
     columns = ["n", "age_from", "age_to", "a", "b", "c"]
-    usual = data_table(TIMAEUS_1992["mother"])
-    with_hiv = coefficient_table("orphanhood_timaeus_nunn1997_maternal_hiv", coefficients)
+    usual = coefficient_columns(TIMAEUS_1992["mother"])
+    with_hiv = coefficient_columns("orphanhood_timaeus_nunn1997_maternal_hiv", coefficients)
     rows = {row[0]: row for row in zip(*(usual[name].tolist() for name in columns), strict=True)}
     for row in zip(*(with_hiv[name].tolist() for name in columns), strict=True):
         if row[0] in AGES[1:][affected[:-1]]:
             rows[row[0]] = row
-    return pd.DataFrame(np.array(list(rows.values())), columns=columns)
+    return dict(zip(columns, np.array(list(rows.values())).T, strict=True))

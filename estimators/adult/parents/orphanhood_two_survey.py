@@ -12,8 +12,15 @@ from estimators.adult.parents.inputs import EARLIER, LATER, PARENTS, SEX
 from estimators.adult.parents.intersurvey import Pair, hypothetical_cohort, pair_of, synthetic_cohort
 from estimators.adult.parents.plots import plot_two_surveys
 from estimators.adult.parents.results import Fitted, estimate, measure
-from estimators.adult.parents.survivorship import TIMAEUS_1992, Survivorship, joined, regress, straight_line
-from estimators.core import Estimate, coefficient_table, estimator
+from estimators.adult.parents.survivorship import (
+    TIMAEUS_1992,
+    Survivorship,
+    coefficient_columns,
+    joined,
+    regress,
+    straight_line,
+)
+from estimators.core import Estimate, estimator
 from estimators.lifetables import logit
 from estimators.lifetables.table import survivors
 
@@ -92,7 +99,9 @@ def orphanhood_two_survey(
 def survivorship_between(
     pair: Pair, parent: inputs.Parent, variant: Variant, coefficients: str | None
 ) -> Survivorship:
-    table = coefficient_table((TIMAEUS_1991 if variant == "timaeus" else TIMAEUS_1992)[parent], coefficients)
+    table = coefficient_columns(
+        (TIMAEUS_1991 if variant == "timaeus" else TIMAEUS_1992)[parent], coefficients
+    )
     if variant == "zlotnik-hill":
         cohort, note = hypothetical_cohort(pair)
         return regress(cohort, parent, table).noting(note, pair.note)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from estimators.adult.parents.dating import UNRELIABLE_DATE
 from estimators.adult.parents.intersurvey import pair_of
 from estimators.adult.parents.reports import AGES, Proportions, Reports
 
@@ -28,7 +29,14 @@ def plot_one_survey(
     if rows["date"].isna().all():
         _by_age(right, rows)
         return
-    _points(right, rows["date"], rows, "o-")
+    doubtful = rows["note"].str.contains(UNRELIABLE_DATE, regex=False)
+    _points(right, rows["date"].mask(doubtful), rows, "o-")
+    if doubtful.any():
+        right.plot(
+            rows["date"][doubtful], rows["value"][doubtful], "ko", mfc="white", label="Date unreliable"
+        )
+        right.legend(frameon=False, loc="lower right")
+    right.margins(x=0.1)
     for row in rows.dropna(subset=["date", "value"]).itertuples():
         right.annotate(
             row.group, (row.date, row.value), xytext=(4, 5), textcoords="offset points", size="small"

@@ -58,6 +58,7 @@ class Reports:
         age_gap: float | None = None,
     ) -> None:
         self.table, self.parent = table, parent
+        self._columns: dict[str, Floats] = {}
         self._given_mean_age, self._given_gap = mean_age, age_gap
         self._cluster, self._clusters = (
             number_clusters(table["cluster"].factorize()[0])
@@ -152,7 +153,10 @@ class Reports:
         return mothers + gap
 
     def _column(self, name: str) -> Floats:
-        return self.table[name].to_numpy() if name in self.table else np.full(len(self.table), np.nan)
+        if name not in self._columns:
+            given = name in self.table
+            self._columns[name] = self.table[name].to_numpy() if given else np.full(len(self.table), np.nan)
+        return self._columns[name]
 
     def _only(self, name: str) -> float:
         """The one value in a column, or NaN."""
@@ -166,7 +170,7 @@ class Reports:
 
     def _age_groups(self) -> Integers:
         """Each row's place in `AGES`; one past the end for an open group or an older one."""
-        place, labels = self.table["age_group"].factorize()
+        place, labels = pd.factorize(self.table["age_group"].array)
         first, last = np.array([age_bounds(text) for text in labels.tolist()]).T
         last = np.fmax(first, last)
         used = (first <= AGES[-1] + 4) & np.isfinite(last)

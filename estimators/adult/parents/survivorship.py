@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from estimators.adult.parents.inputs import Parent
 from estimators.adult.parents.reports import AGES, USUAL_MEAN_AGE, Proportions, label
+from estimators.core import coefficient_table
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers
+
+Columns: TypeAlias = Mapping[str, Any] | pd.DataFrame
 
 GESTATION = {"mother": 0.0, "father": 0.75}
 """Years before the birth at which the parent is last known to have been alive."""
@@ -39,30 +44,44 @@ def joined(*notes: str) -> str:
     return "; ".join(dict.fromkeys(filter(None, notes)))
 
 
-def regress(
-    survey: Proportions, parent: Parent, table: pd.DataFrame, extra: Floats | None = None
-) -> Survivorship:
+def coefficient_columns(name: str, coefficients: str | None = None) -> Mapping[str, Any]:
+    """A coefficient table as arrays, which are far quicker to read than a DataFrame's columns."""
+    return _published(name) if coefficients is None else _arrays(coefficient_table(name, coefficients))
+
+
+@cache
+def _published(name: str) -> Mapping[str, Any]:
+    return _arrays(coefficient_table(name))
+
+
+def _arrays(table: pd.DataFrame) -> Mapping[str, Any]:
+    return {name: column.to_numpy() for name, column in table.items()}
+
+
+def regress(survey: Proportions, parent: Parent, table: Columns, extra: Floats | None = None) -> Survivorship:
     """a + b M + c S(n-5) + d S(n), for each row of coefficients. `extra` is a further term for each row."""
-    group, rows = _groups_asked(survey, table["n"].to_numpy())
+    group, rows = _groups_asked(survey, np.asarray(table["n"]))
     a, b, c, age_from, age_to = (
-        table[x].to_numpy(float)[rows] for x in ("a", "b", "c", "age_from", "age_to")
+        np.asarray(table[x], np.float64)[rows] for x in ("a", "b", "c", "age_from", "age_to")
     )
     p = a + b * survey.mean_age[:, group] + c * survey.alive[:, group]
     paired = parent == "father"
     if paired:
-        p = p + table["d"].to_numpy(float)[rows] * survey.alive[:, group + 1]
+        p = p + np.asarray(table["d"], np.float64)[rows] * survey.alive[:, group + 1]
     if extra is not None:
         p = p + extra[rows]
     return Survivorship(group, age_from, age_to, p, paired, _notes(survey, parent, group, paired))
 
 
-def brass_hill(survey: Proportions, parent: Parent, table: pd.DataFrame) -> Survivorship:
+def brass_hill(survey: Proportions, parent: Parent, table: Columns) -> Survivorship:
     """W S(n-5) + (1 - W) S(n), with the weight W linear in the mean age (Brass and Hill 1973).
 
     Fathers enter the table at their mean age at conception, as in Timaeus 1992. It has two bases for them.
     """
     mean_age = survey.mean_age - GESTATION[parent]
-    columns = table[["age_from", "age_to", "n", "M", "W"]].to_numpy(float)[table["parent"] == parent]
+    columns = np.column_stack([table[x] for x in ("age_from", "age_to", "n", "M", "W")])[
+        table["parent"] == parent
+    ]
     if not len(columns):
         raise InputError(f"the weights have no rows for {parent}s; add them")
     nearest = np.argmin(np.abs(columns[:, 3] - np.nanmean(mean_age[0])))
