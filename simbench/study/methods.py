@@ -6,6 +6,7 @@ import inspect
 import io
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +17,8 @@ import simbench.study.chains  # noqa: F401 (registers the questionnaires that ch
 from estimators.core import Estimator, registry
 from estimators.core.names import suggestion
 from estimators.errors import InputError
-from estimators.reading import read_table
+from estimators.reading.request import Request
+from estimators.reading.table import load, tidy
 from simbench.scenario.surveys import Survey
 from simbench.study.attachments import Attachment, attach
 from simbench.study.experiment import Experiment, MethodEntry
@@ -58,8 +60,7 @@ class Method(NamedTuple):
         }
 
     def given_tables(self) -> dict[str, pd.DataFrame]:
-        declared = {table.name: table for table in self.estimator.tables}
-        return {name: read_table(file.local(), declared[name]) for name, file in self.tables.items()}
+        return {name: _read(file, name, self.estimator) for name, file in self.tables.items()}
 
     def describe(self) -> dict[str, Any]:
         """The entry as the manifest records it."""
@@ -73,6 +74,16 @@ class Method(NamedTuple):
             "surveys": list(self.surveys or ()),
         }
         return {"method": self.name, **described, **{key: value for key, value in extras.items() if value}}
+
+
+@lru_cache(maxsize=32)
+def _read(file: Attachment, name: str, estimator: Estimator) -> pd.DataFrame:
+    """A user's table, checked, with any columns that supply the estimator's settings."""
+    table = next(table for table in estimator.tables if table.name == name)
+    request = Request(table, tuple(estimator.settings))
+    frame = tidy(load(file.local(), request), request)
+    table.prepare(frame)
+    return frame
 
 
 def attach_plugins(names: Iterable[str], path: Path) -> tuple[Plugin, ...]:
@@ -116,8 +127,7 @@ def resolve(label: str, entry: MethodEntry, path: Path) -> Method:
         _check_names(method)
         method.estimator.read_settings(method.local_settings())
         _try_names_and_files(method)
-        for name, frame in method.given_tables().items():
-            next(table for table in method.estimator.tables if table.name == name).prepare(frame)
+        method.given_tables()
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     return method

@@ -89,7 +89,6 @@ class Replicate:
         self._rows: list[tuple[Any, ...]] = []
         self._notes: dict[str, str] = {}
         self._calls: dict[Hashable, tuple[Filled, list[Row]]] = {}
-        self._given: dict[Hashable, dict[str, pd.DataFrame]] = {}
 
     def run(self) -> dict[str, pd.DataFrame]:
         """The tables `estimates`, `truth` and `notes`."""
@@ -133,7 +132,7 @@ class Replicate:
         names = dict.fromkeys(source.questionnaire.name for source in plan if source.questionnaire)
         try:
             with self._timing("surveys", f"table:{'+'.join(names)}"):
-                variants = fill(plan, interview, self._given_tables(method))
+                variants = fill(plan, interview, method.given_tables())
             if not variants:
                 raise ValueError("the survey gave no table for it")
         except MemoryError:
@@ -146,12 +145,6 @@ class Replicate:
             twice = ValueError(f"it gave (measure, sex, group) = {repeated[0]} more than once")
             return [self._failed(Failure(*place, twice, None))]
         return rows
-
-    def _given_tables(self, method: Method) -> dict[str, pd.DataFrame]:
-        key = tuple(method.tables.items())
-        if key not in self._given:
-            self._given[key] = method.given_tables()
-        return self._given[key]
 
     def _call_once(self, method: Method, filled: Filled, place: tuple[int, str, str, str]) -> list[Row]:
         """Stages and cells that cannot differ are given the very same tables, and are estimated once."""

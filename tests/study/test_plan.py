@@ -56,7 +56,7 @@ def test_cells_that_differ_only_in_surveys_errors_or_methods_share_a_population(
         [grid]
         fertility.tfr = [4, { 1950 = 6, 2000 = 3 }]
         reporting.adoption.enabled = [false, true]
-        surveys.census.date = [2010.5, 2020.5]
+        surveys.census.date = [2022.5, 2020.5]
         methods.brass.family = ["north", "south"]"""
     plan = make_plan(experiment(tmp_path, grid))
     assert [len(cells) for cells in plan.populations] == [8, 8]
@@ -85,9 +85,9 @@ def test_a_design_uses_each_part_of_each_range_once(tmp_path):
     design = """[methods.brass]
         [design]
         points = 10
-        ranges = { reporting.adoption.mother = [0, 1], population.size = [2000, 12000] }"""
+        ranges = { reporting.adoption.share = [0, 1], population.size = [2000, 12000] }"""
     cells = make_plan(experiment(tmp_path, design)).cells
-    shares = np.array([cell.scenario.reporting.adoption.mother for cell in cells])
+    shares = np.array([cell.scenario.reporting.adoption.share for cell in cells])
     sizes = np.array([cell.scenario.population.size for cell in cells])
     assert sorted(shares // 0.1) == sorted((sizes - 2000) // 1000) == list(range(10))
     assert list(shares.argsort()) != list(sizes.argsort())
