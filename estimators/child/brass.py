@@ -10,6 +10,7 @@ import pandas as pd
 
 from estimators import lifetables
 from estimators.child.children import CHILDREN, children_by_age
+from estimators.child.conversion import by_family, by_standard
 from estimators.child.mothers import Totals, mean_age_of, ratio, survey_date
 from estimators.core import Date, Estimate, coefficient_table, estimator
 from estimators.errors import InputError
@@ -17,7 +18,6 @@ from estimators.exposure import Floats, jackknife
 from estimators.histories import notes as joined
 from estimators.lifetables import Family, LifeTable
 from estimators.lifetables.families import COALE_DEMENY
-from estimators.lifetables.table import survivors
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,6 +92,10 @@ def brass(
     sex: ChildSex = "both",
     mean_age: MeanAge = None,
     standard: Standard = None,
+    conversion: Annotated[
+        Literal["logit", "family"],
+        "How q(x) gives 1q0 and 5q0: on the standard, or between the family's tables",
+    ] = "logit",
     inconsistent: Inconsistent = "refuse",
     coefficients: Annotated[str | None, "CSV file in place of the published coefficients"] = None,
 ) -> list[Estimate]:
@@ -106,12 +110,14 @@ def brass(
     Trussell's coefficients have no d. Each q(x) also gives `1q0` and `5q0`, through the logit life table
     with beta = 1 on the standard. With clusters, the SE is a jackknife of the whole calculation.
 
-    MORTPAK's QFIVE interpolates between the family's tables instead of using a standard, so its 1q0 from
-    mothers over 20 differs a little.
+    `conversion=family` interpolates between the family's tables instead, and gives the 1q0 of MORTPAK's
+    QFIVE example within 0.0002. The logit conversion, the IUSSP workbook's, is up to 0.009 above it.
     """
     totals, left_out = children_by_age(children, sex, inconsistent == "drop")
     result = indirect(totals, family, mean_age, coefficients)
-    pattern = lifetables.standard(standard or family, sex)
+    if conversion == "family" and standard is not None:
+        raise InputError("conversion=family uses no standard; remove one of the two settings")
+    pattern = lifetables.standard(standard or family, sex) if conversion == "logit" else family
     return estimates_of(result, pattern, sex, survey_date(children, date), left_out)
 
 
@@ -154,20 +160,23 @@ def by_group(
 
 
 def estimates_of(
-    result: Indirect, standard: LifeTable, sex: str, date: float, note: str = ""
+    result: Indirect, pattern: LifeTable | str, sex: str, date: float, note: str = ""
 ) -> list[Estimate]:
-    """q(x), 1q0 and 5q0 for each age group."""
+    """q(x), 1q0 and 5q0 for each age group. `pattern` is a standard, or the name of a family."""
     possible = (result.q >= 0) & (result.q < 1)
     q = np.where(possible, result.q, np.nan)
-    alpha = lifetables.logit(1 - q) - standard.logit(result.x)
-    values, errors = jackknife(
-        np.stack([q, *(1 - survivors(alpha + y) for y in standard.logit([1, 5]))], axis=1)
+    converted = (
+        by_family(q, result.x, pattern, sex)
+        if isinstance(pattern, str)
+        else by_standard(q, result.x, pattern)
     )
+    values, errors = jackknife(np.stack([q, *converted], axis=1))
     rows = []
     for n, group in enumerate(result.totals.groups):
         outside = not possible[0, n] and not math.isnan(result.q[0, n])
         reason = f"q({result.x[n]:g}) comes out as {result.q[0, n]:.3g}, which is not a probability of dying"
-        full_note = reason if outside else joined(result.notes[n], note)
+        beyond = "q(x) is beyond the family's tables" * bool(possible[0, n] and math.isnan(values[1, n]))
+        full_note = reason if outside else joined(beyond, result.notes[n], note)
         measures = (f"{result.x[n]:g}q0", "1q0", "5q0")
         when = date - float(result.years_before[n])
         rows += [

@@ -51,7 +51,7 @@ def plot_additions(
 ) -> None:
     """The adjusted trend, over the unadjusted one."""
     plot_trend(figure, estimates)
-    shared = {name: settings[name] for name in brass.settings if name != "coefficients"}
+    shared = {name: settings[name] for name in brass.settings.keys() - {"coefficients", "conversion"}}
     before = brass.frame(brass.function(children, **shared))
     axes = figure.axes[0]
     for measure, colour in (("5q0", "C0"), ("1q0", "C1")):
@@ -110,9 +110,9 @@ def ward_zaba(
     estimate's date. `births` takes its mean over the births to a woman in the middle of the age group, timed
     by a relational Gompertz fit to the parities, unless the children's table has `prevalence_at_birth`.
 
-    Darikwa timed births and converted q(x) to 1q0 and 5q0 with the ASSA2003 model, which he does not print,
-    so his prevalence at birth (table 4.3) and table A4 are not reproduced from the counts alone. A standard
-    with AIDS in it can be given as `standard`.
+    Darikwa timed births and converted q(x) to 1q0 and 5q0 with the ASSA2003 model, whose figures the thesis
+    does not print. So its prevalence at birth (table 4.3) and its table A4 are not reproduced from the counts
+    alone. A standard with AIDS in it can be given as `standard`.
     """
     when = survey_date(children, date)
     if math.isnan(when):

@@ -11,6 +11,7 @@ from estimators.lifetables import (
     FAMILIES,
     coale_trussell_fertility,
     gompertz_fertility,
+    model_life_table,
     standard,
 )
 from tests.children.helpers import census_of, csv, of, own_measure, sample_of_women
@@ -32,6 +33,17 @@ def test_qfive_example(reference):
     found = brass(printed, date="1974-01-15", family="latin_american", mean_age=26)
     assert own_measure(found, "date") == pytest.approx(printed["date"], abs=0.05)
     assert of(found, "1q0")[0] == pytest.approx(printed["q1"][0], abs=1e-6)
+    interpolated = brass(printed, family="latin_american", mean_age=26, conversion="family")
+    assert of(interpolated, "1q0") == pytest.approx(printed["q1"], abs=2e-4)
+
+
+def test_interpolating_in_the_family_recovers_a_table_far_from_the_standard():
+    table, schedule = model_life_table("north", "female", e0=36), coale_trussell_fertility(14, 0.5, 0.3)
+    children = census_of(lambda t: table.q(0, t), schedule)
+    found = brass(children, family="north", sex="female", conversion="family")
+    assert of(found, "1q0")[2:] == pytest.approx(table.q(0, 1), rel=0.04)
+    found = brass(children.assign(dead=children["dead"] / 500), conversion="family")
+    assert np.isnan(of(found, "1q0")[1:]).all() and found["note"].str.contains("beyond the family").all()
 
 
 def test_darikwa_table_4_2(reference):
