@@ -92,7 +92,7 @@ def _causes(scores: Scores) -> list[Block]:
         return []
     measures = tuple(scores.measures)
     steps = Figure(title="Each method's bias, split into its causes", y="steps", measures=measures)
-    blocks = [Paragraph(_STEPS), charts.draw(steps, scores, "decomposition")]
+    blocks: list[Block] = [Paragraph(_STEPS), charts.draw(steps, scores, "decomposition")]
     if len(scores.errors):
         errors = Figure(title="Misreporting, split by kind of error", y="errors", measures=measures)
         said = "Each kind of error is also made alone. What the kinds do only together is their interaction."

@@ -244,6 +244,10 @@ def _note(figure: Figure, layout: Layout, names: Sequence[str]) -> str:
     labels = [*names, *(str(x) for panel in layout.panels for x in (panel.title, *panel.points["x"]))]
     if any(words.OUTSIDE in label for label in labels):
         said.append(words.OUTSIDE_NOTE)
+    if layout.undependable:
+        said.append(
+            f"Left out for failing in most replicates: {words.counted(layout.undependable, 'estimate')}."
+        )
     if layout.left_out:
         said.append(f"Left out for want of room: {words.counted(layout.left_out, 'panel')}.")
     return " ".join(said)

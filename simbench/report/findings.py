@@ -18,6 +18,8 @@ from simbench.report.scores import Scores
 
 MOST_FAILURES = 0.1
 """A method that fails more often than this is not recommended: its scores leave out its worst replicates."""
+NEGLIGIBLE = 1.05
+"""A ratio of RMSEs too near 1 to choose by, however precisely it is known."""
 KINDS = {"census": "from a census", "sample": "from a sample survey", "survey": "from a survey"}
 
 
@@ -47,7 +49,7 @@ def rankings(scores: Scores) -> list[Ranking]:
     """Each method's scores, averaged over its groups and sexes, and all settings and surveys of a kind."""
     rows = scores.headline(scores.final)
     by = ["measure", "kind", "method"]
-    scored = rows[rows["relative_rmse"].notna()]
+    scored = scores.dependable(rows.dropna(subset="relative_rmse"))
     settings = average(scored, [*by, *scores.cell, "survey"])
     methods = average(settings, by).set_index(by)
     methods["failed"] = rows.groupby(by)["failed"].mean()
@@ -74,7 +76,9 @@ def worth_saying(found: list[Ranking]) -> list[Ranking]:
 
 def _causes(scores: Scores, by: list[str]) -> pd.Series:
     """The largest step in the direction of the total, where it is clearly the largest; otherwise empty."""
-    steps = average(average(scores.headline(scores.steps), [*by, *scores.cell, "survey"]), by).set_index(by)
+    steps = average(
+        average(scores.dependable(scores.headline(scores.steps)), [*by, *scores.cell, "survey"]), by
+    ).set_index(by)
     causes = []
     for row in steps.itertuples():
         sign = 1 if row.total > 0 else -1
@@ -88,7 +92,7 @@ def is_biased(method: Any) -> bool:
 
 
 def is_worse(method: Any, best: Any) -> bool:
-    return method.relative_rmse > best.relative_rmse and differ(method, best, "relative_rmse")
+    return method.relative_rmse > NEGLIGIBLE * best.relative_rmse and differ(method, best, "relative_rmse")
 
 
 def _how_far_off(method: Any) -> str:
@@ -126,10 +130,11 @@ def advice(scores: Scores, ranking: Ranking) -> Paragraph:
 
 
 def sensitivity(scores: Scores) -> list[Paragraph]:
-    """For each varied setting, the largest changes in bias between two of its values."""
-    rows = scores.headline(scores.final).dropna(subset="relative_bias")
+    """For each varied setting, and for surveys of one kind, the largest changes in bias between two of its values."""
+    rows = scores.dependable(scores.headline(scores.final)).dropna(subset="relative_bias")
     found = []
-    for key in scores.differing(rows, scores.cell):
+    several_surveys = rows["survey"].nunique() > rows["kind"].nunique()
+    for key in scores.differing(rows, scores.cell) + ["survey"] * several_surveys:
         # The points of a space-filling design differ in every setting at once.
         if key in scores.designed:
             continue
@@ -143,28 +148,24 @@ def sensitivity(scores: Scores) -> list[Paragraph]:
 
 def _changes(scores: Scores, rows: pd.DataFrame, key: str) -> list[tuple[float, str]]:
     """The size and description of the largest clear change for each measure."""
-    others = [column for column in scores.cell if column != key]
-    settings = average(rows, ["measure", "method", key, *others, "survey"])
+    by = ["measure", "method", *(["kind"] if key == "survey" else [])]
+    settings = average(rows, [*by, *scores.cell, "survey"])
     largest: dict[str, tuple[float, str]] = {}
-    for (measure, method), levels in average(settings, ["measure", "method", key]).groupby(
-        ["measure", "method"]
-    ):
+    for (measure, method, *_), levels in average(settings, [*by, key]).groupby(by):
         levels = levels[levels["estimates"] == levels["estimates"].max()]
         a, b = (levels.loc[i] for i in sorted(levels["relative_bias"].agg(["idxmin", "idxmax"])))
         change = abs(b.relative_bias - a.relative_bias)
         if differ(a, b, "relative_bias") and change > largest.get(measure, (0,))[0]:
             ends = [f"{words.percent(end.relative_bias, True)} ({words.short(end[key])})" for end in (a, b)]
-            largest[measure] = (
-                change,
-                f"The bias of {scores.name(method)} in {measure} goes from {ends[0]} to {ends[1]}.",
-            )
+            said = f"The bias of {scores.name(method)} in {measure} goes from {ends[0]} to {ends[1]}."
+            largest[measure] = change, said
     return list(largest.values())
 
 
 def coverage(scores: Scores) -> pd.DataFrame:
     """Mean coverage by method, measure and kind of survey, at the first and last stages."""
     by = ["method", "measure", "kind"]
-    rows = scores.summary.dropna(subset="coverage")
+    rows = scores.dependable(scores.summary).dropna(subset="coverage")
     final = average(rows[rows["stage"] == "sampled"], by).set_index(by)
     final["complete"] = rows[rows["stage"] == "complete"].groupby(by)["coverage"].mean()
     return final.assign(short=undercovers(final["coverage"], final["replicates"])).reset_index()

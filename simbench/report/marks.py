@@ -45,7 +45,7 @@ def lines(
 ) -> None:
     """Against date, each survey's groups are joined in their order, unless every survey has only one."""
     for name, own in points.groupby("series", sort=False):
-        look = style.series(looks[str(name)]) | ({} if joined else {"linestyle": ""})
+        look = style.series(looks[str(name)], **({} if joined else {"linestyle": ""}))
         apart = dated and own["survey"].duplicated().any()
         for run in [run for _, run in own.groupby("survey")] if apart else [own.sort_values("x")]:
             every = max(len(run) // 10, 1) if joined else 1
@@ -61,7 +61,7 @@ def dots(axes: Axes, points: pd.DataFrame, looks: Mapping[str, int], truth: bool
     order = points["series"].map(list(looks).index).groupby(row)
     points = points.assign(place=row + 0.7 * ((order.rank() - 0.5) / order.transform("size") - 0.5))
     for name, own in points.groupby("series", sort=False):
-        look = style.series(looks[str(name)]) | {"linestyle": ""}
+        look = style.series(looks[str(name)], linestyle="")
         axes.plot(own["y"].to_numpy(), own["place"].to_numpy(), **look)
         _whiskers(axes, (own["low"], own["place"]), (own["high"], own["place"]), look["color"])
     if truth:

@@ -33,7 +33,7 @@ def epidemic(scores: Scores) -> list[Block]:
     measures = [measure for measure in list(_EPIDEMIC)[0 if has_hiv else 3 :] if measure in known]
     if not measures:
         return []
-    looks = [style.series(number) | {"markevery": (number, 8)} for number in range(len(shown))]
+    looks = [style.series(number, markevery=(number, 8)) for number in range(len(shown))]
     legend = [(Line2D([], [], **look), name) for look, name in zip(looks, shown, strict=True)]
     if has_hiv:
         legend.append((Line2D([], [], color="black", linewidth=0.6), "thin lines: without AIDS"))
@@ -58,12 +58,12 @@ def epidemic(scores: Scores) -> list[Block]:
 
 def _populations(scores: Scores, truth: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Measures by year for each cell whose truth is new, named by the settings that tell them apart."""
-    distinct = {}
+    distinct: dict[bytes, tuple[tuple[str, ...], pd.DataFrame]] = {}
     for cell, rows in truth.groupby(scores.cell, sort=False):
         distinct.setdefault(rows["value"].to_numpy().tobytes(), (cell, rows))
     cells = pd.DataFrame([cell for cell, _ in distinct.values()], columns=scores.cell)
     columns = scores.differing(cells, scores.cell) or ["scenario"]
-    populations = {}
+    populations: dict[str, pd.DataFrame] = {}
     for cell, (_, rows) in zip(cells.to_dict("records"), distinct.values(), strict=True):
         name = words.short(describe({column: cell[column] for column in columns}), 70)
         name += f" [{len(populations) + 1}]" if name in populations else ""
@@ -79,14 +79,14 @@ def describe(cell: dict[str, str]) -> str:
 
 
 def over_time(scores: Scores) -> list[Block]:
-    """Every method's estimates on the true trend, for the first cell of each scenario."""
+    """Every method's estimates on the true trend, for one cell of each scenario."""
     rows = scores.headline(scores.final).dropna(subset=["date", "mean", "truth"])
     rows = rows[rows["measure"].isin((*words.OF_CHILDREN, "45q15", "35q15"))]
     # 35q15 would repeat the picture of 45q15, unless some method gives nothing else.
     methods = {measure: set(rows.loc[rows["measure"] == measure, "method"]) for measure in ("35q15", "45q15")}
     if methods["35q15"] <= methods["45q15"]:
         rows = rows[rows["measure"] != "35q15"]
-    cells = rows.drop_duplicates("scenario")[scores.cell].to_dict("records")
+    cells = _examples(scores, rows)
     blocks: list[Block] = []
     for number, cell in enumerate(cells[:MOST_SCENARIOS], 1):
         pictures = []
@@ -99,13 +99,22 @@ def over_time(scores: Scores) -> list[Block]:
                     x="date",
                     panels=("measure", "sex"),
                     measures=tuple(measure for measure in measures if measure in set(own["measure"])),
-                    where=cell,
+                    where={key: (value,) for key, value in cell.items()},
                 )
                 pictures.append(charts.draw(figure, scores, f"{who}-mortality-{number}", usual=True))
         blocks += pictures if number == 1 else [Fold(cell["scenario"], pictures)]
     if len(cells) > MOST_SCENARIOS:
         blocks.append(Paragraph(f"Only the first {MOST_SCENARIOS} scenarios are drawn.", quiet=True))
     return blocks
+
+
+def _examples(scores: Scores, rows: pd.DataFrame) -> list[dict[str, str]]:
+    """For each scenario, its first cell with an epidemic, or else its first."""
+    truth = scores.truth
+    infected = truth.loc[(truth["measure"] == "hiv_prevalence") & (truth["value"] > 0), scores.cell]
+    cells = rows[scores.cell].drop_duplicates()
+    first = pd.concat([cells.merge(infected.drop_duplicates()), cells]).drop_duplicates("scenario")
+    return first.to_dict("records")
 
 
 def against_settings(scores: Scores) -> list[Block]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from simbench.report import words
@@ -37,11 +38,14 @@ class Layout:
     averaged: list[str]
     left_out: int
     """Panels beyond MOST_PANELS."""
+    undependable: int
+    """Estimates left out for failing in most replicates."""
 
 
 def lay_out(figure: Figure, scores: Scores, usual: bool = False) -> Layout | None:
     """None if no scores match."""
-    rows = usual_sexes(_chosen(figure, scores)) if usual else _chosen(figure, scores)
+    chosen = usual_sexes(_chosen(figure, scores)) if usual else _chosen(figure, scores)
+    rows = scores.dependable(chosen)
     if rows.empty:
         return None
     lines, across = _roles(figure, rows, scores)
@@ -49,30 +53,45 @@ def lay_out(figure: Figure, scores: Scores, usual: bool = False) -> Layout | Non
     rows = rows.assign(series=_names(figure, scores, rows, lines), panel=_names(figure, scores, rows, across))
     # An estimate's date differs a little from cell to cell, so its survey and group identify the point.
     point = ["series", *(("survey", "group") if figure.x == "date" else (figure.x,))]
-    panels = []
-    for title, own in rows.groupby("panel", sort=False):
-        names = list(own["series"].unique())
-        size = math.ceil(len(names) / math.ceil(len(names) / MOST_SERIES))
-        for first in range(0, len(names), size):
-            part = own[own["series"].isin(names[first : first + size])]
-            points = average(
-                _with_kinds(part, scores) if figure.y == "errors" else part,
-                point + ["error"] * (figure.y == "errors"),
-            )
-            x = (
-                pd.to_numeric(points[figure.x])
-                if numeric
-                else _names(figure, scores, points, [figure.x], False)
-            )
-            panels.append(Panel(str(title), part, points.assign(x=x)))
+    panels = [
+        Panel(title, part, _points(figure, scores, part, point, numeric))
+        for title, part in _parts(rows, across)
+    ]
     rest = [column for column in (*scores.cell, "survey", "sex", "group") if column not in point]
     averaged = rows.groupby(["panel", *point])[rest].nunique().max() > 1
-    columns = rows[across[-1]].nunique() if len(across) > 1 else 0
-    if not (1 < columns <= 4 and len(panels) == columns * rows[across[0]].nunique()):
-        columns = len(panels) if len(panels) < 4 else 2 if len(panels) == 4 else 3
+    columns = _columns([rows[column].nunique() for column in across], len(panels))
     return Layout(
-        panels[:MOST_PANELS], columns, numeric, list(averaged.index[averaged]), len(panels[MOST_PANELS:])
+        panels[:MOST_PANELS],
+        columns,
+        numeric,
+        list(averaged.index[averaged]),
+        len(panels[MOST_PANELS:]),
+        len(chosen) - len(rows),
     )
+
+
+def _parts(rows: pd.DataFrame, across: Sequence[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each panel's title and rows, the last column changing fastest. One with too many series is split."""
+    if across:
+        rows = rows.iloc[np.lexsort([pd.factorize(rows[column])[0] for column in reversed(across)])]
+    for title, own in rows.groupby("panel", sort=False):
+        names = own["series"].unique()
+        for some in np.array_split(np.asarray(names), math.ceil(len(names) / MOST_SERIES)):
+            yield str(title), own[own["series"].isin(some)]
+
+
+def _points(figure: Figure, scores: Scores, rows: pd.DataFrame, by: list[str], numeric: bool) -> pd.DataFrame:
+    points = average(_with_kinds(rows, scores), [*by, "error"]) if figure.y == "errors" else average(rows, by)
+    if numeric:
+        return points.assign(x=pd.to_numeric(points[figure.x]))
+    return points.assign(x=_names(figure, scores, points, [figure.x], keyed=False))
+
+
+def _columns(sizes: Sequence[int], panels: int) -> int:
+    """Panels in a row: the values of the last column if the grid is full and fits, else up to three."""
+    if len(sizes) > 1 and 1 < sizes[-1] <= 4 and panels == math.prod(sizes):
+        return sizes[-1]
+    return 2 if panels == 4 else min(panels, 3)
 
 
 def _with_kinds(rows: pd.DataFrame, scores: Scores) -> pd.DataFrame:
@@ -142,7 +161,7 @@ def _names(
             return figure.labels[value]
         if column in scores.varied and column != "case" and keyed:
             return f"{figure.labels.get(column, column)} = {words.short(value, 24)}"
-        if column == "measure" and keyed:
+        if column == "measure" and keyed and (len(columns) == 1 or set(columns) == {"measure", "sex"}):
             return words.MEASURES.get(value, value)
         return "both sexes" if (column, value) == ("sex", "both") else words.short(value) or words.NONE
 

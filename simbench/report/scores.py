@@ -114,8 +114,12 @@ class Scores:
         return [measure for measure in words.HEADLINE if measure in scored] or scored[:6]
 
     def headline(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows that findings rest on."""
+        """The rows of the measures and sexes that findings are about."""
         return usual_sexes(rows[rows["measure"].isin(self.measures)])
+
+    def dependable(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Estimates made in at least half the replicates. The rest count as failures, but not in averages."""
+        return rows[2 * rows["replicates"] >= self.manifest["replicates"]]
 
     @cached_property
     def _kinds(self) -> dict[str, str]:

@@ -61,12 +61,13 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def series(number: int) -> dict[str, Any]:
+def series(number: int, **changes: Any) -> dict[str, Any]:
     """Arguments of `plot` for the series of this number."""
     return {
         "color": COLOURS[number % MOST_SERIES],
         "marker": MARKERS[number % MOST_SERIES],
         "linestyle": DASHES[number % len(DASHES)],
+        **changes,
     }
 
 

@@ -42,8 +42,9 @@ def _texts(rows: pd.DataFrame, columns: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _table(columns: dict[str, Any], caption: str = "", rest: str = "") -> list[Block]:
+    headers = [name.replace(".", ".\N{ZERO WIDTH SPACE}") for name in columns]  # lets a dotted key wrap
     rows = list(zip(*columns.values(), strict=True))
-    blocks: list[Block] = [Table(list(columns), rows[:MOST_ROWS], caption)] if rows else []
+    blocks: list[Block] = [Table(headers, rows[:MOST_ROWS], caption)] if rows else []
     if len(rows) > MOST_ROWS:
         blocks.append(
             Paragraph(f"Only the first {MOST_ROWS} rows are shown; {rest} has them all.", quiet=True)
@@ -72,17 +73,18 @@ def _remark(method: Any, best: Any) -> str:
         return "not ranked: " + (
             "fails often" if method.failed > findings.MOST_FAILURES else "fewer settings"
         )
-    return (
-        "" if method is best else "worse" if findings.is_worse(method, best) else "within Monte Carlo error"
-    )
+    return "" if method is best else "worse" if findings.is_worse(method, best) else "no clear difference"
 
 
 def closest_by_setting(scores: Scores) -> list[Block]:
     """The method with the lowest RMSE in each cell and survey, and whether any other is as good."""
     rows = scores.headline(scores.final)
     setting = [*scores.differing(rows, scores.cell), "survey"]
-    methods = average(rows, [*setting, "measure", "method"])
-    methods = methods[(methods["failed"] <= findings.MOST_FAILURES) & methods["relative_rmse"].notna()]
+    by = [*setting, "measure", "method"]
+    failed = rows.groupby(by)["failed"].transform("mean")
+    methods = average(scores.dependable(rows[failed <= findings.MOST_FAILURES]), by).dropna(
+        subset="relative_rmse"
+    )
     blocks: list[Block] = []
     for measure in scores.measures:
         best, rivals = [], []
@@ -99,7 +101,7 @@ def closest_by_setting(scores: Scores) -> list[Block]:
             "lowest RMSE": _links(scores, chosen),
             "RMSE": _percents(chosen["relative_rmse"]),
             "bias": _effects(chosen, "relative_bias"),
-            "within Monte Carlo error of it": rivals,
+            "not clearly worse": rivals,
         }
         blocks += _table(columns, words.MEASURES.get(measure, measure), "summary.csv")
     return blocks

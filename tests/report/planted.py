@@ -20,7 +20,7 @@ METHODS = {
 
 
 def plant(folder, methods=METHODS, replicates=16, seed=0, outside=(), fails=(), **manifest):
-    """Two cells, in which misreporting is once and twice its planted size. `fails` lose half their estimates."""
+    """Two cells, with misreporting once and twice its planted size. `fails` lose half their estimates."""
     rng = np.random.default_rng(seed)
     frames = [_replicate(rng, number, methods, fails) for number in range(1, replicates + 1)]
     folder.mkdir(exist_ok=True)

@@ -94,6 +94,12 @@ def test_methods_and_stages_are_never_averaged(scores):
     assert len(layout.panels) == 2 * len(scores.methods) and not layout.averaged
 
 
+def test_panels_run_down_and_then_across(scores):
+    layout = lay_out(Figure(x="date", panels=["group", "dose"], groups=["30-34", "20-24"]), scores)
+    titles = [f"5q0, {group}, dose = {dose}" for group in ("30-34", "20-24") for dose in (0.1, 0.2)]
+    assert [panel.title for panel in layout.panels] == titles and layout.columns == 2
+
+
 def test_too_many_series_are_spread_over_panels(scores):
     layout = lay_out(Figure(x="dose", lines=["method", "group"]), scores)
     assert [panel.points["series"].nunique() for panel in layout.panels] == [8, 7]
