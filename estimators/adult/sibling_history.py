@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimators import lifetables
+from estimators.adult.parents.standards import read_standards
 from estimators.adult.sibling_plots import plot_rates
 from estimators.adult.siblings_file import Siblings, history_forms, invented_siblings, siblings_of
 from estimators.core import Column, Date, Estimate, Form, Table, by_age_group, estimator, refuse
@@ -19,6 +20,8 @@ from estimators.histories import SEX_CODES, Window, notes, read_windows
 
 AGES = np.arange(15, 51, 5)
 GROUPS = [f"{age}-{age + 4}" for age in AGES[:-1]]
+
+STANDARD = "Standard life table: a name such as `aids`, a CSV file, or one by date as `1990:west,2005:aids`"
 
 SIBLINGS = Table(
     "siblings",
@@ -65,7 +68,7 @@ def sibling_history(
     weights: Annotated[
         Literal["sample", "gakidou-king"], "The respondent's weight alone, or also Gakidou and King's"
     ] = "sample",
-    standard: Annotated[str, "Standard life table for 45q15: a name such as `aids`, or a CSV file"] = "west",
+    standard: Annotated[str | None, f"{STANDARD}; by default West for the siblings' own sex"] = None,
     conversion: Annotated[Literal["logit", "ratio"], "How the standard turns 35q15 into 45q15"] = "logit",
     sex: Annotated[
         Literal["both", "female", "male"], "The siblings' sex; `both` gives each sex of a history in turn"
@@ -76,10 +79,12 @@ def sibling_history(
 ) -> list[Estimate]:
     """Adult mortality from sibling histories.
 
-    The death rates `5m15` to `5m45` are weighted deaths over person-years in the window, and
-    35q15 = 1 - exp(-5 sum(rates)). As in DHS reports, the respondent is not counted, the dead are exposed for
-    their whole month of death, and siblings of unknown sex or survival are left out. `45q15` comes from the
-    logit life table that has this 35q15, or with `conversion=ratio` from the standard's own 45q15 / 35q15.
+    The death rates `5m15` to `5m45` are weighted deaths over person-years in the window, and 35q15 = 1 -
+    exp(-5 sum(rates)). As in DHS reports, the respondent is not counted, the dead are exposed for their whole
+    month of death, and siblings of unknown sex or survival are left out. `45q15` comes from the logit life
+    table that has this 35q15, or with `conversion=ratio` from the standard's own 45q15 / 35q15. A family
+    given by name is the IUSSP workbook's standard for both sexes together, which raises women's 45q15 and
+    lowers men's.
 
     A sibship with many surviving women is reported many times. `weights=gakidou-king` divides each report by
     the number of women who could have made it: the sibling's living sisters aged 15-49, the respondent among
@@ -108,7 +113,9 @@ def sibling_history(
     return [
         Estimate(measure, each, window.label, value, se, *window.dates(survey_date), notes(why, note))
         for (each, window), m in rates.items()
-        for measure, value, se, why in _measures(m, lifetables.standard(standard, each, "adult"), conversion)
+        for measure, value, se, why in _measures(
+            m, standard_at(standard, each, window.dates(survey_date)[0]), conversion
+        )
     ]
 
 
@@ -158,10 +165,21 @@ def _measures(
     empty = [group for group, rate in zip(GROUPS, rates[0], strict=True) if np.isnan(rate)]
     why = f"no exposure at ages {', '.join(empty)}" if empty else "no deaths reported" * bool(value[0] == 0)
     yield "35q15", value[0], se[0], why
-    no_table = "the standard gives no 45q15 for this 35q15" if np.isnan(value[1]) else ""
+    no_table = (
+        "35q15 is too high for this standard and conversion; try standard=aids" if np.isnan(value[1]) else ""
+    )
     yield "45q15", value[1], se[1], why or no_table
     for age, group, rate, error in zip(AGES, GROUPS, value[2:], se[2:], strict=False):
         yield f"5m{age}", rate, error, f"no exposure at ages {group}" if group in empty else ""
+
+
+def standard_at(setting: str | None, sex: str, date: float) -> lifetables.LifeTable:
+    if setting is None:
+        return lifetables.standard("west", sex, "deaths")
+    standards = read_standards(setting, sex)
+    if len(standards.tables) > 1 and np.isnan(date):
+        raise InputError("a standard that changes with time needs the survey's date; give --set date=")
+    return standards.at(date)
 
 
 def logit_q15(standard: lifetables.LifeTable, alpha: Floats, n: int) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimators import lifetables
-from estimators.adult.sibling_history import logit_q15
+from estimators.adult.sibling_history import STANDARD, logit_q15, standard_at
 from estimators.adult.sibling_plots import plot_trend
 from estimators.adult.siblings_file import history_forms, siblings_of
 from estimators.core import (
@@ -79,7 +79,7 @@ def sibling_indirect(
     siblings: pd.DataFrame,
     *,
     date: Annotated[Date | None, "Date of the survey; histories carry their own"] = None,
-    standard: Annotated[str, "Standard life table: a name such as `brass_general`, or a CSV file"] = "west",
+    standard: Annotated[str, STANDARD] = "west",
     sex: Annotated[
         Literal["both", "female", "male"], "The siblings' sex; it selects from histories"
     ] = "both",
@@ -96,7 +96,8 @@ def sibling_indirect(
     `35q15` and `45q15` of the logit life table that has it. Standard errors leave out one cluster at a time,
     or follow from the column `se`.
 
-    The authors' examples, Peru and Masaka, use `standard=brass_general`.
+    The authors' examples, Peru and Masaka, use `standard=brass_general`. A family given by name is the IUSSP
+    workbook's standard for both sexes together, which raises women's 45q15 and lowers men's.
     """
     table = coefficient_table("sibling_timaeus_zaba_ali2001", coefficients)
     groups, note = table["respondents"].tolist(), ""
@@ -108,7 +109,7 @@ def sibling_indirect(
     if not reported.keys() & set(groups):
         raise InputError(f"{source(siblings)}: no age group can be used; give some of {', '.join(groups)}")
 
-    model, estimates = lifetables.standard(standard, sex, "adult"), []
+    survey_date, estimates = np.nan if date is None else date, []
     for group, n, a, b, time_a, time_b in zip(
         *(table[name].tolist() for name in ("respondents", "age_to", "a", "b", "time_a", "time_b")),
         strict=True,
@@ -116,13 +117,14 @@ def sibling_indirect(
         if group not in reported:
             continue
         alive = reported[group]
+        when = survey_date - (time_a - time_b * np.log(alive[0])) if alive[0] > 0 else np.nan
+        model = standard_at(standard, sex, when if alive[0] > 0 else survey_date)
         survival = a + b * alive
         survival = np.where((survival > 0) & (survival < 1), survival, np.nan)
         alpha = lifetables.fit_alpha(model, survival, 15, n)
         q = {f"{n - 15:g}q15": 1 - survival} | {
             f"{width}q15": logit_q15(model, alpha, width) for width in (35, 45) if width != n - 15
         }
-        when = date - (time_a - time_b * np.log(alive[0])) if date and alive[0] > 0 else np.nan
         for measure, replicates in q.items():
             value, se = map(float, jackknife(replicates))
             why = _undefined(alive[0], a + b * alive[0]) if np.isnan(value) else ""

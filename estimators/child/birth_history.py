@@ -60,7 +60,8 @@ def birth_history(
 
     - `synthetic-cohort`, as in DHS reports: q = deaths / children at risk. A child who passes through the
       segment inside the window counts fully, and one whose passage straddles an end of it counts half. In a
-      window that ends at the interview the last cohort's deaths count fully, as only half have happened.
+      window that ends at the interview the last cohort's deaths count fully, as if only half had happened.
+      More than half have, so the latest 5q0 runs about 0.5 per cent high.
     - `person-time`: q = 1 - exp(-n deaths / months lived), for a segment of n months. A death falls in the
       middle of its month, or of its year if it was reported in years (from age two, or `b6` = 301).
     - `true-cohort`: the proportion dead of the children born in the window, among those born long enough ago
@@ -70,6 +71,8 @@ def birth_history(
     """
     births, label = of_sex(births, sex)
     children, design = children_of(births)
+    if sex != "both" and "b4" not in births:
+        design = design._replace(note=notes(f"all taken to be {sex}: there is no column b4", design.note))
     if approach == "person-time":
         children = _with_dated_deaths(children, design.interview, spread_years & _in_years(births))
     estimates: list[Estimate] = []

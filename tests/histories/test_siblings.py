@@ -123,6 +123,13 @@ def test_45q15_is_that_of_the_logit_table():
         sibling_history(rates[:-1])
 
 
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_the_default_standard_is_west_for_the_siblings_own_sex(sex):
+    table, ages = lifetables.model_life_table("west", sex, e0=60), np.arange(15, 50, 5)
+    rates = pd.DataFrame({"age_group": ages, "death_rate": -np.log1p(-table.q(ages, 5)) / 5, "sex": sex})
+    assert sibling_history(rates)["value"][1] == pytest.approx(table.q(15, 45), rel=0.01)
+
+
 def test_missing_ages_and_dates_are_explained():
     siblings = invented_siblings().query("mm4 > 1386 - 12 * 44").copy()
     siblings.loc[siblings.index[siblings["mm2"] == 0][:2], "mm8"] = 9998
@@ -213,3 +220,15 @@ def test_indirect_explains_undefined_groups_and_refuses_bad_tables():
         sibling_indirect(counts.assign(age_group=["20-24", "25-29", "25-29"]))
     with pytest.raises(InputError, match="no age group can be used"):
         sibling_indirect(counts[:1].assign(age_group="15-19"))
+
+
+def test_each_reference_date_can_have_its_own_standard():
+    table = pd.DataFrame({"age_group": ["25-29", "30-34", "35-39"], "proportion_alive": [0.95, 0.93, 0.91]})
+    by_date, west, aids = (
+        sibling_indirect(table, date=2010, sex="female", standard=name).query("measure == '45q15'")["value"]
+        for name in ("2001:west,2003:aids", "west", "aids")
+    )
+    assert by_date.iloc[[0, 2]].tolist() == pytest.approx([aids.iloc[0], west.iloc[2]])
+    assert aids.iloc[0] != pytest.approx(west.iloc[0], rel=0.01)
+    with pytest.raises(InputError, match="needs the survey's date"):
+        sibling_indirect(table, standard="2001:west,2003:aids")

@@ -41,7 +41,7 @@ def siblings(interview: Interview) -> list[Answers]:
     women, respondent = reports.women, reports.respondent
     weight, reporters = women.weight[respondent], _reporters(interview, reports)
     if interview.is_sample:
-        kept = np.arange(len(respondent))
+        kept: Rows = np.arange(len(respondent))
         first = {"caseid": respondent + 1, "v012": women.age[respondent]}
     else:
         kept, weight, reporters = _merged(reports.row, reports.reached_15, weight, reporters)
