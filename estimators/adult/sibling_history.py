@@ -94,8 +94,8 @@ def sibling_history(
     Standard errors leave out one cluster at a time.
 
     From Mukonda's (2015) rates in tables A.4 and A.5, this gives the 35q15 of table A.6 within 0.0015, and
-    with `standard=aids` and `conversion=ratio` the women's 45q15 of table 4.1 within 0.003. The men's 45q15
-    cannot be reproduced, because the male standard behind it is not published.
+    with `standard=aids` and `conversion=ratio` the women's 45q15 of table 4.1 within 0.001. The men's 45q15
+    cannot be reproduced, and comes out 0.013 to 0.024 lower: the male standard behind it was not found.
     """
     periods = read_windows(windows)
     rates: dict[tuple[str, Window], Floats]

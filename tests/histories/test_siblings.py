@@ -61,10 +61,7 @@ def test_reproduces_mukonda(reference):
         found = sibling_history(table, standard="aids", conversion="ratio").set_index("measure")["value"]
         assert found["35q15"] == pytest.approx(row.pub_35q15, abs=0.0015)
         if row.sex == "female":
-            # The ratio, 1.456, multiplies the difference in 35q15.
-            assert found["45q15"] - row.pub_45q15 == pytest.approx(
-                1.456 * (found["35q15"] - row.pub_35q15), abs=0.0012
-            )
+            assert found["45q15"] == pytest.approx(row.pub_45q15, abs=0.001)
             by_logit = sibling_history(table, standard="aids").set_index("measure")["value"]
             assert by_logit["45q15"] == pytest.approx(row.calc_45q15_by_logit, abs=0.001)
 
