@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -49,6 +51,11 @@ def test_dead_mothers_answer_only_at_the_complete_stage():
     assert ask("children", FAMILIES, "survivors")[columns].sum().tolist() == [1, 3, 2, 1]
     last = ask("last-births", FAMILIES, "complete").query("births > 0")
     assert last[["months_ago", "births", "dead"]].to_numpy().tolist() == [[10, 1, 0], [16, 1, 1]]
+
+
+def test_women_dead_before_the_past_year_do_not_dilute_its_birth_rates():
+    assert ask("births-last-year", FAMILIES, "complete", date=2009.9)["women"].sum() == 2
+    assert ask("births-last-year", replace(FAMILIES, end=2012.0), "complete")["women"].sum() == 1
 
 
 def test_a_preceding_child_who_dies_after_the_delivery_counts_as_alive():

@@ -67,8 +67,26 @@ def parities(interview: Interview) -> list[Answers]:
 
 @questionnaire("births-last-year", errors=CHILD_ERRORS)
 def births_last_year(interview: Interview) -> list[Answers]:
-    """Births in the past year, by mother's age."""
-    return [Answers("", _by_age(interview).drop(columns=["ever_born", "dead"]), _true_fertility(interview))]
+    """Births in the past year, by mother's age.
+
+    At the `complete` stage the women are those who were resident in the middle of that year: women long dead
+    had no chance of a birth, and would only dilute the rates.
+    """
+    women = interview.respondents(15, 50, FEMALE)
+    weight = women.weight
+    if interview.stage == "complete":
+        weight = weight * interview.ledger.resident(interview.date - 0.5, women.rows)
+    births = _counts(interview).births_last_year
+    table = tabulate(
+        interview,
+        {"age_group": AGE_GROUPS},
+        women.age // 5 - 3,
+        weight,
+        women.cluster,
+        women=1.0,
+        births_last_year=births,
+    )
+    return [Answers("", table, _true_fertility(interview))]
 
 
 def _true_fertility(interview: Interview) -> dict[str, float]:
