@@ -21,12 +21,32 @@ Example = str | Callable[[], str]
 _FIGURES = ("count", "proportion", "number")
 
 # Other names that hold wherever a table declares the column. A column's own aliases come first.
+_AGE_NAMES = (
+    *(
+        f"{age}{unit}"
+        for age in ("age group", "age", "age groups", "ages")
+        for unit in ("", " years", " in years")
+    ),
+    *(
+        f"{age} of {who}"
+        for age in ("age", "age group")
+        for who in ("mother", "woman", "women", "respondent")
+    ),
+    *(f"{who}'s {age}" for age in ("age", "age group") for who in ("mother", "woman", "women", "respondent")),
+    *("age range", "age start", "agegrp"),
+)
 USUAL_NAMES = {
-    "age_group": ("age", "ages", "age groups", "age range", "agegrp", "age in years", "age years"),
-    "age": ("age group", "ages", "age groups", "age start", "agegrp", "age in years", "age years"),
+    "age_group": _AGE_NAMES,
+    "age": _AGE_NAMES,
     "women": ("number of women", "no of women", "total women"),
-    "ever_born": ("ceb", "children ever born", "total children ever born"),
-    "surviving": ("cs", "children surviving", "surviving children", "children alive", "living children"),
+    "ever_born": (
+        *("ceb", "children ever born", "children ever born (ceb)"),
+        *("total children ever born", "number of children ever born"),
+    ),
+    "surviving": (
+        *("cs", "children surviving", "children surviving (cs)", "number of children surviving"),
+        *("surviving children", "children alive", "children still alive", "living children"),
+    ),
 }
 
 

@@ -39,7 +39,7 @@ class Cells:
 
     def where(self, test: Callable[[Any], object]) -> NDArray[np.bool_]:
         """The rows whose cell passes a test."""
-        return np.array([bool(test(cell)) for cell in self.distinct])[self.places]
+        return np.array([bool(test(cell)) for cell in self.distinct], dtype=bool)[self.places]
 
     def take(self, rows: NDArray[np.bool_]) -> Cells:
         """These rows only, forgetting the cells of the others."""

@@ -17,7 +17,7 @@ from estimators.core.columns import Column
 from estimators.core.dates import calendar_dates
 from estimators.core.names import key, words
 from estimators.reading.cells import Cells
-from estimators.reading.grid import FOOTNOTE
+from estimators.reading.grid import is_footnote
 from estimators.reading.numbers import readings
 from estimators.reading.request import Field
 
@@ -71,7 +71,8 @@ def extra_rows(columns: dict[Field, Cells], first: Cells | None, count: int) -> 
     if measured:
         extra |= values == 0
     if first is not None:
-        extra |= ~complete & (values < 2) & first.where(lambda cell: FOOTNOTE.match(str(cell)))
+        sparse = ~complete & (values < 2)
+        extra[sparse] |= first.take(sparse).where(is_footnote)
         extra |= _totals(first, group, complete, ~extra)
     if group is not None:
         extra |= group.where(lambda cell: cell is None)

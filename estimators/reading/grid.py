@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimators.core.ages import age_bounds
 from estimators.errors import InputError
 from estimators.reading import limits
 from estimators.reading.request import Request, Sheet, notes
@@ -19,7 +20,7 @@ from estimators.reading.text import clean
 
 Row = tuple[int, Sequence[Any]]  # its number as an editor shows it, and its cells
 
-FOOTNOTE = re.compile(
+_FOOTNOTE = re.compile(
     r"\s*(?:[*†‡¹²³©]|#+(?:\s|$)|```|\(?[a-z\d][)/]\s"
     r"|(?:data )?(?:sources?|notes?|footnotes?|n\.?b|fuentes?|fonte|notas?)\b)",
     re.IGNORECASE,
@@ -39,6 +40,17 @@ class Header:
 
 def _is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_footnote(cell: Any) -> bool:
+    """Whether a cell opens as a footnote does, or is a phrase that is not an age."""
+    if not isinstance(cell, str):
+        return False
+    try:
+        age_bounds(cell)
+    except ValueError:
+        return bool(_FOOTNOTE.match(cell)) or len(cell.split()) > 2
+    return False
 
 
 def find_header(rows: Sequence[Row], request: Request) -> Header:
@@ -116,7 +128,7 @@ class _Shape:
         if not filled:
             return ()
         if self.is_text and len(cells) != self.width:
-            if FOOTNOTE.match(filled[0]) or (len(filled[0].split()) > 3 and not _mostly_numbers(filled)):
+            if is_footnote(filled[0]) and not _mostly_numbers(filled):
                 self.footnotes[number] = clean(filled[0])
                 return ()
             if not all(map(_is_blank, cells[self.width :])):
@@ -137,4 +149,4 @@ class _Shape:
 
 
 def _mostly_numbers(cells: Sequence[str]) -> bool:
-    return sum(not any(map(str.isalpha, cell)) for cell in cells) > len(cells) / 2
+    return sum(not any(map(str.isalpha, cell)) for cell in cells) > max(2, len(cells) / 2)

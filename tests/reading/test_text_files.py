@@ -67,6 +67,8 @@ def test_an_ordinary_file_reads_like_a_clean_one(tmp_path, name):
         "Source: Census of 2008, volume 2, table 5, page 7, revised",
         "Women who gave no answer are excluded,,,",
         "* provisional",
+        "Prepared by us, 2009",
+        "Prepared by us, 2009,,",
     ],
 )
 def test_a_row_that_is_not_data_is_left_out_and_reported(tmp_path, caplog, row):
@@ -97,6 +99,7 @@ def test_a_clean_file_is_read_in_silence(tmp_path, caplog):
     ("content", "message"),
     [
         (text().replace("2433363", "2,433,363"), "row 2: it has 6 cells and the header has 4"),
+        (text() + "85 years and over,,,", "row 6: women is empty"),
         (text().replace("812", "812¹"), "row 3: ever_born: '812¹' is not a number"),
         (text().replace("812", "8 12"), "row 3: ever_born: '8 12' is not a number"),
         (text().replace("812", "-"), "row 3: ever_born: '-' is not a number"),
