@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from estimators.age_counts import Floats, Integers, age_edges
 from estimators.core import Column, refuse
+from estimators.errors import InputError
 from estimators.exposure import leave_one_out, number_clusters
 
 __all__: list[str] = []
@@ -29,6 +30,11 @@ CONTEXT = (
     ),
 )
 POPULATION = "Mid-year population. Years left empty are interpolated exponentially from the others"
+GrowthRate = Annotated[
+    float,
+    "Yearly growth rate, if `population` was counted at the end of the 12 months of deaths, as in a census. "
+    "It is moved back half a year",
+]
 
 
 class Period(NamedTuple):
@@ -90,9 +96,15 @@ class YearlyTable:
         dates = np.fmax.reduce(stated, axis=0)
         return np.where(np.isnan(dates), self.years[:, None] + 0.5, dates)
 
-    def population(self) -> Floats:
+    def population(self, growth_rate: float) -> Floats:
         """At mid-year. An age with fewer than two counts keeps them where they are."""
-        population = self.totals("population")
+        if abs(growth_rate) > 0.5:
+            raise InputError(
+                f"setting growth_rate: {growth_rate:g} is out of range; give a proportion, as 0.02"
+            )
+        if growth_rate and "population_date" in self._frame:
+            raise InputError("growth_rate and population_date both move the population; give only one")
+        population = self.totals("population") * math.exp(-growth_rate / 2)
         if self.clustered or not self.dated:
             return population
         dates = self.population_dates()

@@ -16,7 +16,7 @@ from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import jackknife
-from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, Period, YearlyTable, ratio
+from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, Period, YearlyTable, ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,6 +82,7 @@ def adult_deaths(
         "Share of deaths reported, or the method that estimates it between the table's first and last "
         "populations. `median` is that of `ggb`, `seg` and `ggb-seg`. It needs all ages, to an open group",
     ] = 1.0,
+    growth_rate: GrowthRate = 0.0,
     window: Annotated[int, "Years in the moving average; 1 for none"] = 3,
 ) -> list[Estimate]:
     """Yearly 45q15 from household or registered deaths, corrected for their completeness.
@@ -92,6 +93,9 @@ def adult_deaths(
     `group` is the year, or `0` for the 12 months before a survey. Each run of `window` consecutive years
     also gives the mean of its values, in a group such as `2004-2006`. The SE does not include the error in
     completeness.
+
+    Dividing the past year's deaths by a census count without `growth_rate` leaves the rates too low by half
+    a year's growth. Five-year groups lose a few parts in 1,000 more, as growth favours their younger ages.
 
     Mukonda's yearly figures (table B.11) cannot be recomputed, as the deaths behind them are not printed.
     """
@@ -106,7 +110,7 @@ def adult_deaths(
     if not isinstance(completeness, str) and not 0 < share <= 2:
         raise InputError(f"setting completeness: {share:g} is out of range; give a proportion, such as 0.8")
     adult = slice(*np.searchsorted(table.edges, [15, 60]))
-    rates = ratio(table.totals("deaths"), table.population())[..., adult] / share
+    rates = ratio(table.totals("deaths"), table.population(growth_rate))[..., adult] / share
     dying = -np.expm1(-rates @ np.diff(table.edges)[adult])
 
     def estimate(period: Period, replicates: Floats, remark: str = "") -> Estimate:

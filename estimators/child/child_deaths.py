@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from estimators.core import Column, Date, Estimate, Form, Table, estimator, refu
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import jackknife
-from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, YearlyTable, interpolated, ratio
+from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, YearlyTable, interpolated, ratio
 
 CHILD_DEATHS = Table(
     "child-deaths",
@@ -80,7 +80,11 @@ def child_deaths(
     *,
     date: Annotated[Date | None, "Without a `year` column: the end of the 12 months of deaths"] = None,
     sex: Annotated[Sex, "Sex of the children"] = "both",
-    a0: Annotated[float, "Without births: the share of a year lived by infants who die; about 0.3"] = 0.5,
+    growth_rate: GrowthRate = 0.0,
+    a0: Annotated[
+        float | Literal["west"],
+        "Without births: the share of a year lived by infants who die, or `west` for Coale and Demeny's rule",
+    ] = 0.5,
 ) -> list[Estimate]:
     """Infant and under-five mortality from household or registered deaths.
 
@@ -90,17 +94,21 @@ def child_deaths(
         1qx = M/(1 + M/2) for single years from 1,  and  nqx = 1 - exp(-n M) for a wider group
         5q0 = 1 - (1 - 1q0)(1 - 4q1)
 
+    With `growth_rate` r, the infant rate is also multiplied by exp(-r (0.5 - a0)), as the dead were born
+    more recently than the living.
+
     With a table of fertility, a year's births are the sum of rate times women at mid-year, the rates
     interpolated linearly and the women exponentially. They replace any `births` column, and for one sex are
     split at 105 boys per 100 girls. `group` is the year, or `0` for the 12 months before a survey.
 
-    The default `a0` is that of Darikwa's tables A5 and A6. Of Mukonda's table 4.5 only the infant rates can
-    be recomputed, as the populations aged 1-4 are not printed.
+    The default `a0` is that of Darikwa's tables A5 and A6. Most infants who die do so early, so it overstates
+    1q0 by about 2 per cent where 1q0 is 0.07; `a0=west` is closer, and is what experiments use. Of Mukonda's
+    table 4.5 only the infant rates can be recomputed, as the populations aged 1-4 are not printed.
     """
     table = YearlyTable(deaths)
     if table.edges[0] > 0 or table.edges[1] != 1:
         raise InputError(f"{source(deaths)}: give age 0 a row of its own, then 1-4 or single years")
-    if not 0 <= a0 <= 1:
+    if a0 != "west" and not 0 <= a0 <= 1:
         raise InputError(f"setting a0: {a0:g} is out of range; give a share of a year, such as 0.3")
     if "births" in deaths:
         excess = (table.age_of_row == 0) & (deaths["deaths"].to_numpy() > deaths["births"].to_numpy())
@@ -112,9 +120,9 @@ def child_deaths(
             raise InputError("births from fertility need a year column or the setting date, and no clusters")
         share = {"both": 1, "female": 100 / 205, "male": 105 / 205}[sex]
         births = share * _births(fertility, np.array([period.date for period in periods]))[None]
-    rates = ratio(dead, table.population())
+    rates = ratio(dead, table.population(growth_rate))
     infant = np.where(
-        np.isnan(births), rates[..., 0] / (1 + (1 - a0) * rates[..., 0]), ratio(dead[..., 0], births)
+        np.isnan(births), _infant(rates[..., 0], a0, sex, growth_rate), ratio(dead[..., 0], births)
     )
     child = _from_one_to_five(rates, table.edges)
     measures = {
@@ -129,6 +137,19 @@ def child_deaths(
             figures = (math.nan, math.nan) if note else (float(value), float(se))
             rows.append(Estimate(measure, sex, period.group, *figures, *period[1:], note))
     return rows
+
+
+def _infant(rate: Floats, a0: float | Literal["west"], sex: str, growth_rate: float) -> Floats:
+    """1q0 from the infant death rate. West's a0 rises with 1q0 up to 0.1 (Coale and Demeny 1983)."""
+    west = {"female": (0.05, 3.0), "male": (0.0425, 2.875), "both": (0.046, 2.94)}
+    level, slope = west[sex] if a0 == "west" else (a0, 0.0)
+    dying = rate
+    for _ in range(5):
+        lived = level + slope * np.minimum(dying, 0.1)
+        # The dead are younger than the living, so under growth they come from larger cohorts.
+        stationary = rate * np.exp(-growth_rate * (0.5 - lived))
+        dying = stationary / (1 + (1 - lived) * stationary)
+    return dying
 
 
 def _from_one_to_five(rates: Floats, edges: Floats) -> Floats:

@@ -59,7 +59,7 @@ def _plot(figure: Figure, estimates: pd.DataFrame, people: pd.DataFrame, **setti
     assumptions=(
         "True numbers fall evenly with age, so that a ratio away from 1 is an error or an odd cohort",
     ),
-    source="Mukonda 2015, section 3.1.2.2; United Nations 1955",
+    source="Mukonda 2015, section 3.1.2.2",
     plot=_plot,
 )
 def age_ratios(

@@ -80,7 +80,7 @@ def _plot(figure: Figure, estimates: pd.DataFrame, people: pd.DataFrame, **setti
     "whipple",
     tables=(AGES,),
     assumptions=("True numbers fall evenly with age within each five years",),
-    source="Shryock and Siegel 1976",
+    source="Whipple's index, as defined in the R package DemoTools (Riffe et al.)",
     plot=_plot,
 )
 def whipple(
@@ -112,7 +112,7 @@ def whipple(
     "myers",
     tables=(AGES,),
     assumptions=("True numbers fall evenly with age",),
-    source="Myers 1940; Shryock and Siegel 1976",
+    source="Myers's index, as defined in the R package DemoTools (Riffe et al.)",
     plot=_plot,
 )
 def myers(

@@ -49,6 +49,26 @@ def test_census_counts_are_moved_to_mid_year():
     np.testing.assert_allclose(adult_deaths(early)["value"], adult_deaths(table)["value"])
 
 
+def test_a_count_at_the_end_of_the_year_is_moved_back():
+    year = stable_year(range(0, 90, 5))
+    at_census = year.assign(population=year["population"] * np.exp(0.025 / 2))
+    assert values(adult_deaths(at_census, growth_rate=0.025)) == pytest.approx(values(adult_deaths(year)))
+
+
+@pytest.mark.parametrize(("dying", "a0"), [(0.04, 0.05 + 3 * 0.04), (0.15, 0.35)])
+def test_wests_share_of_the_first_year(dying, a0):
+    infants = pd.DataFrame({"age": ["<1"], "deaths": dying, "population": 1 - (1 - a0) * dying})
+    assert child_deaths.rows(infants, a0="west", sex="female")[0].value == pytest.approx(dying)
+
+
+def test_growth_is_allowed_for_within_infancy():
+    year = stable_year(range(6))
+    at_census = year.assign(population=year["population"] * np.exp(0.025 / 2))
+    a0 = 1 - dying(0, np.arange(0.0005, 1, 0.001)).mean() / dying(0, 1)
+    found = values(child_deaths(at_census, growth_rate=0.025, a0=a0))
+    assert [found["1q0"], found["5q0"]] == pytest.approx([dying(0, 1), dying(0, 5)], rel=0.002)
+
+
 def test_the_moving_average_is_of_consecutive_years():
     rates = {2000: 0.01, 2001: 0.02, 2002: 0.005, 2004: 0.01}
     rows = [

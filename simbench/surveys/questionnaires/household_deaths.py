@@ -18,8 +18,11 @@ def adult_deaths(interview: Interview) -> list[Answers]:
     """Each sex at ages 15 to 59."""
     ages = np.arange(15, 65, 5)
     dead, listed = _tallies(interview, ages)
+    growth = [_growth(interview, code, slice(15, 60)) for code in range(len(SEXES))]
     return [
-        Answers(sex, _table(interview, ages, dead[code], listed[code]).assign(sex=sex))
+        Answers(
+            sex, _table(interview, ages, dead[code], listed[code]).assign(sex=sex, growth_rate=growth[code])
+        )
         for code, sex in enumerate(SEXES)
     ]
 
@@ -29,7 +32,8 @@ def child_deaths(interview: Interview) -> list[Answers]:
     """Both sexes together, by single years of age under 5."""
     ages = np.arange(6)
     dead, listed = _tallies(interview, ages)
-    return [Answers("", _table(interview, ages, dead.sum(axis=0), listed.sum(axis=0)))]
+    table = _table(interview, ages, dead.sum(axis=0), listed.sum(axis=0))
+    return [Answers("", table.assign(growth_rate=_growth(interview, slice(None), slice(5)), a0="west"))]
 
 
 @questionnaire("benchmarks", errors=HOUSEHOLD_ERRORS, kinds=("census",))
@@ -42,6 +46,13 @@ def benchmarks(interview: Interview) -> list[Answers]:
         infant, under_five = (q if q > 0 else np.nan for q in (dying[0], 1 - np.prod(1 - dying)))
         rows.append({"date": asked.date - 0.5, "1q0": infant, "5q0": under_five})
     return [Answers("", pd.DataFrame(rows))]
+
+
+def _growth(interview: Interview, sex: int | slice, ages: slice) -> float:
+    """The yearly growth of these ages since the round before. A sample's analyst takes it from full counts."""
+    everyone = interview.everyone()
+    before, now = (deaths.census(asked)[sex, ages].sum() for asked in (everyone.earlier(), everyone))
+    return float(np.log(now / before) / interview.survey.interval) if before and now else 0.0
 
 
 def _tallies(interview: Interview, edges: NDArray[np.int64]) -> tuple[Floats, Floats]:
