@@ -102,8 +102,10 @@ def child_deaths(
     split at 105 boys per 100 girls. `group` is the year, or `0` for the 12 months before a survey.
 
     The default `a0` is that of Darikwa's tables A5 and A6. Most infants who die do so early, so it overstates
-    1q0 by about 2 per cent where 1q0 is 0.07; `a0=west` is closer, and is what experiments use. Of Mukonda's
-    table 4.5 only the infant rates can be recomputed, as the populations aged 1-4 are not printed.
+    1q0 by about 2 per cent where 1q0 is 0.07. Experiments use `a0=west`. Any error left in a0, times 1q0, is
+    the relative error in 1q0.
+
+    Of Mukonda's table 4.5 only the infant rates can be recomputed: the populations aged 1-4 are not printed.
     """
     table = YearlyTable(deaths)
     if table.edges[0] > 0 or table.edges[1] != 1:

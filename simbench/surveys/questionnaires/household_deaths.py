@@ -49,7 +49,7 @@ def benchmarks(interview: Interview) -> list[Answers]:
 
 
 def _growth(interview: Interview, sex: int | slice, ages: slice) -> float:
-    """The yearly growth of these ages since the round before. A sample's analyst takes it from full counts."""
+    """The yearly growth of these ages since the round before. A sample takes it from full counts."""
     everyone = interview.everyone()
     before, now = (deaths.census(asked)[sex, ages].sum() for asked in (everyone.earlier(), everyone))
     return float(np.log(now / before) / interview.survey.interval) if before and now else 0.0
