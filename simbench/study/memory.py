@@ -13,10 +13,16 @@ from simbench.scenario.model import Scenario
 
 PROCESS_BYTES = 400e6
 """Python with its libraries and compiled code."""
-LEDGER_BYTES = 100
-"""The kernel's peak, for each person ever alive."""
-SURVEY_BYTES = 200
-"""Truth, and the tables of a census at every stage, for each person ever alive."""
+
+# For each person ever alive, as measured on south-africa:
+KERNEL_BYTES = 100
+"""The kernel's peak."""
+LEDGER_BYTES = 80
+"""What stays after it: the ledger, and its index of families."""
+TABLE_BYTES = 120
+"""Making and using the costliest table at its costliest stage: everyone's siblings."""
+FINAL_TABLE_BYTES = 70
+"""The same at the last stage alone: a census of parents."""
 
 _CONTAINER_FILES = (
     ("memory.max", "memory.stat", "anon"),
@@ -34,15 +40,26 @@ def available_bytes() -> float:
     return free
 
 
-def bytes_needed(scenario: Scenario) -> float:
-    """The peak memory of a process that runs one replicate."""
-    per_person = LEDGER_BYTES + (SURVEY_BYTES if scenario.surveys else 0)
+class Allowance:
+    """The memory that one replicate may take. It keeps tables for reuse only while there is room for them."""
+
+    def __init__(self, size: float) -> None:
+        self._process = psutil.Process()
+        self._limit = self._process.memory_info().rss + size
+
+    def has_room(self, size: float) -> bool:
+        return self._process.memory_info().rss + size <= self._limit
+
+
+def bytes_needed(scenario: Scenario, table_bytes: int = TABLE_BYTES) -> float:
+    """The least memory in which a process can run one replicate."""
+    per_person = max(KERNEL_BYTES, LEDGER_BYTES + (table_bytes if scenario.surveys else 0))
     return PROCESS_BYTES + expected_people(scenario) * per_person
 
 
-def workers_that_fit(scenario: Scenario, wanted: int, source: str) -> int:
+def workers_that_fit(scenario: Scenario, wanted: int, source: str, table_bytes: int = TABLE_BYTES) -> int:
     """`wanted` or fewer. If not even one fits, the run is refused with a size that would."""
-    needed, free = bytes_needed(scenario), available_bytes()
+    needed, free = bytes_needed(scenario, table_bytes), available_bytes()
     if needed <= free:
         return min(wanted, int(free // needed))
     size = scenario.population.size

@@ -16,6 +16,7 @@ from estimators.core import Estimate
 from simbench.population.grow import grow
 from simbench.scenario.reporting import Reporting
 from simbench.scenario.surveys import Survey
+from simbench.study import memory
 from simbench.study.methods import Method, Plugin, load_plugins
 from simbench.study.plan import Cell
 from simbench.study.scoring import ONLY, STAGES
@@ -42,6 +43,8 @@ class Task(NamedTuple):
     cells: tuple[Cell, ...]
     plugins: tuple[Plugin, ...] = ()
     split_errors: bool = False
+    memory: float | None = None
+    """Bytes that it may take; by default, all that is free. Estimates do not depend on it."""
 
 
 class Row(NamedTuple):
@@ -88,41 +91,59 @@ class Replicate:
         self.seconds: dict[str, float] = {}
         self._rows: list[tuple[Any, ...]] = []
         self._notes: dict[str, str] = {}
+        self._views: dict[tuple[int, str], Interview] = {}
         self._calls: dict[Hashable, tuple[Filled, list[Row]]] = {}
 
     def run(self) -> dict[str, pd.DataFrame]:
         """The tables `estimates`, `truth` and `notes`."""
         task = self.task
         load_plugins(task.plugins)
-        population_seed, survey_seed = seeds(task.seed, task.population, task.replicate)
+        self._allowance = memory.Allowance(task.memory or memory.available_bytes())
+        population_seed, self._survey_seed = seeds(task.seed, task.population, task.replicate)
         with self._timing("kernel"):
             ledger = grow(task.cells[0].scenario, population_seed)
         with self._timing("truth"):
             self.truth = Truth(ledger)
             truth_table = self.truth.table()
         for survey, users in _batches(task.cells, max(SHARED_LIVES // max(len(ledger), 1), 1)):
-            interview = Interview(ledger, self.truth, survey, STAGES[0], Reporting(), survey_seed)
+            self._start_afresh(survey)
             with np.errstate(all="ignore"):  # an undefined estimate is reported as such, not by a warning
                 for cell, name in users:
-                    self._survey(interview, cell, name)
-            self._calls.clear()
+                    self._survey(cell, name)
         estimates = pd.DataFrame(self._rows, columns=list(COLUMNS)).astype(COLUMNS)
         notes = pd.DataFrame(list(self._notes.items()), columns=["survey", "note"], dtype="str")
         return {"estimates": estimates, "truth": truth_table, "notes": notes}
 
-    def _survey(self, interview: Interview, cell: Cell, name: str) -> None:
-        reporting = cell.scenario.reporting
-        stages = {stage: interview.at(stage, reporting) for stage in STAGES}
-        kinds = reporting.enabled_kinds() if self.task.split_errors else ()
-        alone = {kind: interview.at("reported", reporting.only([kind])) for kind in kinds}
+    def _start_afresh(self, survey: Survey) -> None:
+        """Let go of the tables made so far."""
+        self._interview = Interview(
+            self.truth.ledger, self.truth, survey, STAGES[0], Reporting(), self._survey_seed
+        )
+        self._views.clear()
+        self._calls.clear()
+
+    def _view(self, cell: Cell, stage: str) -> Interview:
+        """The survey at one of the four stages, or with one kind of error alone."""
+        if not self._allowance.has_room(memory.TABLE_BYTES * len(self.truth.ledger)):
+            self._start_afresh(self._interview.survey)
+        if (cell.number, stage) not in self._views:
+            reporting = cell.scenario.reporting
+            if stage in STAGES:
+                view = self._interview.at(stage, reporting)
+            else:
+                view = self._interview.at("reported", reporting.only([stage.removeprefix(ONLY)]))
+            self._views[cell.number, stage] = view
+        return self._views[cell.number, stage]
+
+    def _survey(self, cell: Cell, name: str) -> None:
+        kinds = cell.scenario.reporting.enabled_kinds() if self.task.split_errors else ()
         for method in cell.methods:
-            if plan := method.sources(name, interview.survey):
-                felt = {ONLY + kind: alone[kind] for kind in kinds if kind in errors_felt(plan)}
-                for stage, view in (stages | felt).items():
+            if plan := method.sources(name, self._interview.survey):
+                for stage in (*STAGES, *(ONLY + kind for kind in kinds if kind in errors_felt(plan))):
                     place = (cell.number, name, stage, method.label)
-                    head = (cell.number, self.task.replicate, *place[1:])
-                    self._rows += [(*head, *row) for row in self._stage(method, plan, view, place)]
-        if note := stages["sampled"].note:
+                    rows = self._stage(method, plan, self._view(cell, stage), place)
+                    self._rows += [(cell.number, self.task.replicate, *place[1:], *row) for row in rows]
+        if note := self._view(cell, "sampled").note:
             self._notes.setdefault(name, note)
 
     def _stage(

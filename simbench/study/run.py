@@ -52,6 +52,7 @@ def run(
     # Sizing each population also refuses one that cannot be grown.
     largest = max((cells[0].scenario for cells in plan.populations), key=memory.bytes_needed)
     jobs = 1 if scheduler else _workers(plan, largest, jobs, progress)
+    share = None if jobs == 1 else memory.available_bytes() / jobs - memory.PROCESS_BYTES
     manifest = describe(plan)
     with locked(folder):
         claim(folder, manifest)
@@ -59,7 +60,8 @@ def run(
         work = partial(_run_remotely, versions.model()) if scheduler else run_replicate
         try:
             warm_up = partial(_warm_up, plan)
-            fill(store, work, tasks(plan), jobs=jobs, scheduler=scheduler, progress=progress, warm_up=warm_up)
+            todo = tasks(plan, share)
+            fill(store, work, todo, jobs=jobs, scheduler=scheduler, progress=progress, warm_up=warm_up)
         except MemoryError:
             raise Stopped("Memory ran out. Run the same command again, with fewer --jobs.") from None
         write_manifest(folder, manifest)
@@ -74,10 +76,10 @@ def default_folder(experiment: str | Path) -> Path:
     return Path("runs", Path(experiment).stem)
 
 
-def tasks(plan: Plan) -> dict[str, Task]:
-    """A task for each population in each replicate, by the name of its part."""
+def tasks(plan: Plan, share: float | None) -> dict[str, Task]:
+    """A task for each population in each replicate, by the name of its part, with its share of memory."""
     return {
-        part_name(population, replicate): task_of(plan, population, replicate)
+        part_name(population, replicate): task_of(plan, population, replicate)._replace(memory=share)
         for replicate in range(1, plan.experiment.replicates + 1)
         for population in range(1, len(plan.populations) + 1)
     }

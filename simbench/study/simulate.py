@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +18,19 @@ from estimators.errors import InputError
 from simbench.population.grow import grow
 from simbench.population.ledger import SEXES, Ledger
 from simbench.scenario.load import load_scenario
-from simbench.study import memory, versions
+from simbench.study import chains, memory, versions  # noqa: F401 (chains registers questionnaires)
 from simbench.study.manifest import refuse_strangers, write_manifest
-from simbench.study.methods import Method
 from simbench.study.replicate import seeds
 from simbench.study.results import FORMAT_VERSION, MANIFEST, read_manifest
 from simbench.study.store import atomic, locked
-from simbench.surveys.filling import fill
+from simbench.surveys.filling import Source, sources
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import questionnaires
 from simbench.truth.period import Truth
 
 PEOPLE_AT_ONCE = 1_000_000
+Files = dict[tuple[str, int], dict[str, str]]
+"""By questionnaire and rounds back, then by variant."""
 
 
 def simulate(
@@ -41,7 +43,7 @@ def simulate(
     if seed < 0:
         raise InputError(f"--seed {seed}: give a whole number, 0 or more")
     settings, folder = load_scenario(scenario, overrides), Path(out)
-    memory.workers_that_fit(settings, 1, str(scenario))
+    memory.workers_that_fit(settings, 1, str(scenario), memory.FINAL_TABLE_BYTES)
     manifest: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "complete": False,
@@ -66,8 +68,8 @@ def simulate(
             _write_people(ledger, path)
         (folder / "surveys").mkdir(exist_ok=True)
         for name, survey in settings.surveys.items():
-            interview = Interview(ledger, truth, survey, "sampled", settings.reporting, survey_seed)
-            manifest["inputs"][name] = _write_survey(interview, name, folder, manifest["notes"])
+            start = partial(Interview, ledger, truth, survey, "sampled", settings.reporting, survey_seed)
+            manifest["inputs"][name] = _write_survey(start, name, folder, manifest["notes"])
         write_manifest(folder, manifest | {"complete": True})
     return table
 
@@ -85,47 +87,51 @@ def _clear(folder: Path) -> None:
             (folder / "surveys" / Path(file).name).unlink(missing_ok=True)
 
 
-def _write_survey(interview: Interview, name: str, folder: Path, notes: list[str]) -> dict[str, Any]:
+def _write_survey(
+    start: Callable[[], Interview], name: str, folder: Path, notes: list[str]
+) -> dict[str, Any]:
     """Write each table as `surveys/SURVEY-QUESTIONNAIRE[-VARIANT][-earlier].csv`.
 
     Returns the files, and for each method the lists of files that it can be run on.
     """
+    interview = start()
     if interview.note:
         notes.append(f"{name}: {interview.note}")
-    methods = [Method(one.name, one.name, {}, {}, (), None) for one in registry.all()]
-    plans = {method.name: plan for method in methods if (plan := method.sources(name, interview.survey))}
-    earlier = {(s.table, s.rounds_back) for plan in plans.values() for s in plan if s.rounds_back}
-    written, files = [], {}
-    for stem, table in _tables(interview, name, earlier, notes):
-        written.append(f"surveys/{name}-{stem}.csv")
-        files[id(table)] = written[-1]
-        with atomic(folder / written[-1]) as path:
-            to_csv(table, path)
-    inputs = {}
-    for method, plan in plans.items():
+    survey = interview.survey
+    plans = {one.name: plan for one in registry.all() if (plan := sources(one, survey.kind))}
+    rounds = {(asked.name, 0) for asked in questionnaires().values() if survey.kind in asked.kinds}
+    rounds |= {(s.questionnaire.name, s.rounds_back) for p in plans.values() for s in p if s.questionnaire}
+    files: Files = {}
+    for asked, back in sorted(rounds):
+        if memory.available_bytes() < 2 * memory.FINAL_TABLE_BYTES * len(interview.ledger):
+            interview = start()  # lets go of the tables that it has kept
         try:
-            variants = fill(plan, interview)
-        except InputError:
-            continue  # already noted by _tables
-        inputs[method] = [[files[id(t)] for t in filled.tables if t is not None] for filled in variants]
-    return {"files": written, "methods": inputs}
+            files[asked, back] = _write_tables(interview, asked, back, folder, name)
+        except InputError as error:
+            notes.append(f"{name}: no table {asked}: {error}")
+    return {
+        "files": [file for variants in files.values() for file in variants.values()],
+        "methods": {method: _inputs(plan, files) for method, plan in plans.items()},
+    }
 
 
-def _tables(
-    interview: Interview, name: str, earlier: set[tuple[str, int]], notes: list[str]
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    for asked in questionnaires().values():
-        if interview.survey.kind not in asked.kinds:
-            continue
-        for back in (0, *sorted(rounds for table, rounds in earlier if table == asked.table)):
-            try:
-                with np.errstate(all="ignore"):
-                    answers = asked(interview.earlier(back * interview.survey.interval))
-            except InputError as error:
-                notes.append(f"{name}: no table {asked.name}: {error}")
-                continue
-            for one in answers:
-                yield "-".join(filter(None, (asked.name, one.label, *["earlier"] * back))), one.table
+def _write_tables(interview: Interview, asked: str, back: int, folder: Path, name: str) -> dict[str, str]:
+    with np.errstate(all="ignore"):
+        variants = questionnaires()[asked](interview.earlier(back * interview.survey.interval))
+    files = {}
+    for label, table, _ in variants:
+        files[label] = f"surveys/{'-'.join(filter(None, (name, asked, label, *['earlier'] * back)))}.csv"
+        with atomic(folder / files[label]) as path:
+            to_csv(table, path)
+    return files
+
+
+def _inputs(plan: Sequence[Source], files: Files) -> list[list[str]]:
+    """A method's files for each variant that all its tables have. An unlabelled table goes with any."""
+    offered = [files.get((s.questionnaire.name, s.rounds_back), {}) for s in plan if s.questionnaire]
+    labels = dict.fromkeys(label for variants in offered for label in variants if label) or {"": None}
+    chosen = ([variants.get(label) or variants.get("", "") for variants in offered] for label in labels)
+    return [names for names in chosen if all(names)]
 
 
 def _write_people(ledger: Ledger, path: Path) -> None:
