@@ -16,7 +16,7 @@ def dotted(table: Any, prefix: str = "") -> Any:
     """Nested tables as dotted keys, so that `a.b = 1` means what `"a.b" = 1` does. A trend stays whole."""
     if not isinstance(table, Mapping):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         nested = isinstance(value, Mapping) and not all(str(name).isdigit() for name in value)
         flat |= dotted(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}

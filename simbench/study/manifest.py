@@ -116,7 +116,8 @@ def _difference(held: Mapping[str, Any], wanted: Mapping[str, Any]) -> str:
     if held.get("name") != wanted["name"]:
         return f" ({held.get('name')})"
     try:
-        old, new = _identity(held), _identity(wanted)
+        old: Any = _identity(held)
+        new: Any = _identity(wanted)
     except (KeyError, TypeError, AttributeError):
         return ""
     keys = []

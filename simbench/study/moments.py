@@ -18,9 +18,9 @@ class Moments:
 
     def add(self, values: Array) -> None:
         if new := len(values) - len(self.n):
-            self.n, self._mean, self._squares = (
-                np.pad(array, ((0, new), (0, 0))) for array in (self.n, self._mean, self._squares)
-            )
+            below = ((0, new), (0, 0))
+            self.n = np.pad(self.n, below)
+            self._mean, self._squares = np.pad(self._mean, below), np.pad(self._squares, below)
         known = np.isfinite(values)
         self.n += known
         step = np.where(known, values - self._mean, 0)

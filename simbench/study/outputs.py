@@ -31,7 +31,8 @@ def part_name(population: int, replicate: int) -> str:
 def write_outputs(plan: Plan, store: Store, folder: Path) -> list[str]:
     """Write estimates.parquet and every CSV. Returns the surveys' notes for the user."""
     cells = cell_table(plan)
-    scores, notes = [], {}
+    scores: list[Scores] = []
+    notes: dict[str, str] = {}
     with atomic(folder / ESTIMATES) as path, atomic(folder / "truth.csv") as truth_path:
         writer = _EstimateWriter(path, cells)
         with writer, truth_path.open("w", encoding="utf-8", newline="") as truth_file:
