@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from simbench.population.compiling import compiled, inlined
+from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.draws import between, quantile, uniform
 from simbench.population.records import (
     ADULT_AGE,
@@ -60,6 +60,7 @@ def come_of_age(w: World) -> None:
             if w.people[s.next_adult].death > s.t:
                 _enrol(w, s.next_adult, cohort)
             s.next_adult += 1
+            prefetch(w.people, s.next_adult + 32)
         for sex in range(2):
             w.first_slot[sex, cohort + 1] = s.next_slot[sex]
             s.living[sex, cohort % RING] = s.next_slot[sex] - w.first_slot[sex, cohort]

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from simbench.population.adults import age_of, cohorts_aged
 from simbench.population.compiling import compiled, inlined, prefetch
-from simbench.population.draws import U, between, bits, exponential, quantile, uniform
+from simbench.population.draws import between, exponential, quantile, uniform
 from simbench.population.ledger import FEMALE, MALE, NOT_INFECTED
 from simbench.population.records import (
+    BLOCK,
     FULL,
     GESTATION,
     NEVER,
@@ -27,8 +30,6 @@ from simbench.scenario.rates import FERTILE_AGES
 
 YOUNGEST_MOTHER, OLDEST_MOTHER = FERTILE_AGES[0] + 0.125, FERTILE_AGES[1] - 0.125
 TRIES = 150
-AHEAD = 8
-"""Births between asking for a record and using it."""
 
 
 @compiled
@@ -38,21 +39,20 @@ def give_births(w: World) -> None:
     if s.people + count > len(w.people):
         s.status = FULL
         return
-    first = s.people
-    for birth in range(count):
-        date = np.float64(np.float32(s.t + (birth + uniform(s)) / count * (s.next_t - s.t)))
-        slot = _choose_mother(w, w.queue[birth], date)
-        if slot == NOBODY:
-            s.unplaced_births += 1
-        else:
-            w.queue[s.people - first] = slot
-            _conceive(w, w.adults[slot], date)
-    for row in range(first, s.people):
-        if row + AHEAD < s.people:
-            prefetch(w.people, w.people[row + AHEAD].mother)
-            prefetch(w.adults, w.people[row + AHEAD].father)
-            prefetch(w.adults, w.queue[row + AHEAD - first])
-        _deliver(w, row, w.queue[row - first])
+    for first in range(0, count, BLOCK):
+        size, row = min(BLOCK, count - first), s.people
+        for birth in range(size):
+            s.dates[birth] = s.t + (first + birth + uniform(s)) / count * (s.next_t - s.t)
+        _choose_mothers(w, w.queue[first : first + size])
+        for birth in range(size):
+            if s.mothers[birth] == NOBODY:
+                s.unplaced_births += 1
+            else:
+                _conceive(w, w.adults[s.mothers[birth]], np.float64(s.dates[birth]))
+        for birth in range(size):
+            if s.mothers[birth] != NOBODY:
+                _deliver(w, row, s.mothers[birth])
+                row += 1
     w.first_row[s.step + 1] = s.people
 
 
@@ -89,21 +89,41 @@ def _weight(w: World, woman: Record, date: float) -> float:
 
 @inlined
 def _age_group(age: float) -> int:
-    return min(max(int(age / 5) - 3, 0), 6)
+    return min(max(int(age * 0.2) - 3, 0), 6)
 
 
 @inlined
-def _choose_mother(w: World, cohort: int, date: float) -> int:
-    first, last = w.first_slot[FEMALE, cohort], w.first_slot[FEMALE, cohort + 1]
-    group = _age_group(age_of(cohort, date))
+def _choose_mothers(w: World, cohorts: Any) -> None:
+    """For each birth, try random women of its cohort until one accepts it, by her weight."""
+    s, waiting = w.state, len(cohorts)
+    for birth in range(waiting):
+        s.pending[birth] = birth
     for _ in range(TRIES):
-        draw = bits(w.state)
-        slot = first + ((np.int64(draw >> U(32)) * (last - first)) >> 32)
-        woman = w.adults[slot]
-        chance = _weight(w, woman, date) * w.state.hiv_fertility[group, woman.hiv]
-        if np.int64(draw & U(0xFFFFFFFF)) * (255 / 2**32) < chance:
-            return slot
-    return _any_mother(w, cohort, date)
+        for place in range(waiting):
+            birth = s.pending[place]
+            s.mothers[birth] = between(
+                s, w.first_slot[FEMALE, cohorts[birth]], w.first_slot[FEMALE, cohorts[birth] + 1]
+            )
+            prefetch(w.adults, s.mothers[birth])
+        tried, waiting = waiting, 0
+        for place in range(tried):
+            birth = s.pending[place]
+            woman, date = w.adults[s.mothers[birth]], np.float64(s.dates[birth])
+            accepts = 255 * uniform(s) < _chance(w, woman, date)
+            woman.ready = NEVER if accepts else woman.ready
+            s.pending[waiting] = birth
+            waiting += not accepts
+        if waiting == 0:
+            return
+    for birth in s.pending[:waiting]:
+        s.mothers[birth] = _any_mother(w, np.int64(cohorts[birth]), np.float64(s.dates[birth]))
+        if s.mothers[birth] != NOBODY:
+            w.adults[s.mothers[birth]].ready = NEVER
+
+
+@inlined
+def _chance(w: World, woman: Record, date: float) -> float:
+    return _weight(w, woman, date) * w.state.hiv_fertility[_age_group(date - woman.birth), woman.hiv]
 
 
 @compiled
@@ -117,11 +137,14 @@ def _any_mother(w: World, cohort: int, date: float) -> int:
             slot = between(w.state, first, last)
             woman = w.adults[slot]
             if rested:
-                chance = w.state.hiv_fertility[_age_group(date - woman.birth), woman.hiv]
-                if 255 * uniform(w.state) < chance * _weight(w, woman, date):
+                if 255 * uniform(w.state) < _chance(w, woman, date):
                     return slot
-            elif woman.death > date and (
-                woman.last_child == NOBODY or w.people[woman.last_child].birth + SHORTEST_INTERVAL <= date
+            elif (
+                woman.death > date
+                and woman.ready < NEVER
+                and (
+                    woman.last_child == NOBODY or w.people[woman.last_child].birth + SHORTEST_INTERVAL <= date
+                )
             ):
                 return slot
     return NOBODY
@@ -135,6 +158,8 @@ def _conceive(w: World, mother: Record, date: float) -> None:
     child.birth, child.mother, child.elder = date, mother.row, mother.last_child
     child.born_in_union = mother.parted > date - GESTATION
     child.father = mother.spouse if child.born_in_union else propose_father(w, mother, date)
+    prefetch(w.people, mother.row)
+    prefetch(w.adults, child.father)
     mother.last_child = s.people
     mother.ready = date + SHORTEST_INTERVAL + w.trends[s.step].rest * quantile(w.rules.rest, uniform(s))
     s.people += 1

@@ -11,11 +11,11 @@ import math
 
 import numpy as np
 
-from simbench.population.compiling import compiled, inlined
+from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.deaths import reschedule_death
 from simbench.population.records import TICK, Record, World
 
-SEGMENTS = (0, 1, 6, 12, 24, 36, 48, 60)
+SEGMENTS = (0, 1, 12, 24, 36, 60)
 """Edges, in months of age."""
 
 NEONATAL_POWER = 3.5
@@ -38,9 +38,10 @@ def _live_segment(w: World, rows: tuple[int, int], month: int, ages: tuple[int, 
     hazards = (_hazard(w, 0, month, ages), _hazard(w, 1, month, ages))
     for row in range(rows[0], rows[1]):
         child = w.people[row]
-        if child.death > child.birth + ages[0] / 12:
-            risk = _risk(w, child, month, ages, hazards[child.sex])
-            count, total, squares = count + 1, total + risk, squares + risk * risk
+        prefetch(w.people, row + 32)
+        alive = child.death > child.birth + ages[0] / 12
+        risk = w.risks[row - rows[0]] = alive * _risk(w, child, month, ages, hazards[child.sex])
+        count, total, squares = count + alive, total + risk, squares + risk * risk
     if count == 0:
         return
     # The frail die first, so the baseline must rise through the segment: as it would for gamma risks.
@@ -51,15 +52,14 @@ def _live_segment(w: World, rows: tuple[int, int], month: int, ages: tuple[int, 
         math.expm1(hazards[1] * spread) / (spread * mean),
     )
     for row in range(rows[0], rows[1]):
-        child = w.people[row]
-        if child.death > child.birth + ages[0] / 12:
-            risk = _risk(w, child, month, ages, hazards[child.sex])
-            if child.stamina > risk * baselines[child.sex]:
-                child.stamina -= risk * baselines[child.sex]
-            else:
-                share = math.log1p(child.stamina / risk * spread * mean) / spread / hazards[child.sex]
-                child.other_death = child.birth + max(_age_at_death(w, child, month, ages, share), TICK)
-                reschedule_death(w, row, np.float64(child.death), w.state.t)
+        child, risk = w.people[row], w.risks[row - rows[0]]
+        if child.stamina >= risk * baselines[child.sex]:
+            child.stamina -= risk * baselines[child.sex]
+        else:
+            prefetch(w.people, child.mother)
+            share = math.log1p(child.stamina / risk * spread * mean) / spread / hazards[child.sex]
+            child.other_death = child.birth + max(_age_at_death(w, child, month, ages, share), TICK)
+            reschedule_death(w, row, np.float64(child.death), w.state.t)
 
 
 @inlined
@@ -93,7 +93,7 @@ def _own_hazard(w: World, child: Record, month: int, ages: tuple[int, int]) -> f
 @inlined
 def _risk(w: World, child: Record, month: int, ages: tuple[int, int], hazard: float) -> float:
     orphaned = 12.0 * (child.mother_death - child.birth)
-    if ages[0] - 12 < orphaned < ages[1] + 12:
+    if (ages[0] - 12 < orphaned) & (orphaned < ages[1] + 12):
         return child.risk * _own_hazard(w, child, month, ages) / hazard
     return np.float64(child.risk)
 

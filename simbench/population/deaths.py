@@ -16,8 +16,10 @@ from simbench.population.records import (
     RISK_GRADES,
     SHORTEST_INTERVAL,
     TICK,
+    Record,
     World,
 )
+from simbench.population.stocks import tally_case
 from simbench.population.unions import schedule_parting
 
 GRADES_PER_LOG = 6.0
@@ -29,9 +31,7 @@ def reschedule_death(w: World, row: int, aids_death: float, date: float) -> None
     """From `date`, the person will die at the earlier of two deaths. Tell everyone who depends on it."""
     person = w.people[row]
     before = person.death
-    person.death = min(person.other_death, aids_death)
-    if person.case != NOBODY:
-        w.cases[person.case].death = person.death
+    _set_death(w, person, min(person.other_death, aids_death))
     if person.slot == NOBODY:
         _end_mothers_rest(w, row)
         return
@@ -42,10 +42,21 @@ def reschedule_death(w: World, row: int, aids_death: float, date: float) -> None
     tally_death(w, person.sex, cohort, person.death, 1)
     if adult.parted > date:
         schedule_parting(w, adult, w.adults[adult.spouse], date)
-    child = adult.last_child
+    # Only a child under five cares, and only about a death before it turns six.
+    child = adult.last_child if adult.ready > date - 5 and min(before, person.death) < date + 6 else NOBODY
     while child != NOBODY and w.people[child].birth > date - 5:
         w.people[child].mother_death = person.death
         child = w.people[child].elder
+
+
+@inlined
+def _set_death(w: World, person: Record, death: float) -> None:
+    person.death = death
+    if person.case != NOBODY:
+        case = w.cases[person.case]
+        tally_case(w, case, -1)
+        case.death = death
+        tally_case(w, case, 1)
 
 
 @inlined
@@ -83,9 +94,7 @@ def draw_later_deaths(w: World, first: int, last: int) -> None:
         )
         age = _age_at_hazard(w, person.sex, ages, hazard)
         person.other_death = max(person.birth + age, s.t + TICK)
-        person.death = min(person.death, person.other_death)
-        if person.case != NOBODY:
-            w.cases[person.case].death = person.death
+        _set_death(w, person, min(person.death, person.other_death))
 
 
 @inlined
@@ -97,7 +106,8 @@ def _grade_risks(w: World, first: int, last: int) -> None:
     count = 0
     for row in range(first, last):
         person = w.people[row]
-        prefetch(w.people, w.people[min(row + 16, last - 1)].mother)
+        prefetch(w.people, row + 64)
+        prefetch(w.people, w.people[min(row + 24, last - 1)].mother)
         risk = rules.log_adult_frailty[person.frailty] + person.group * rules.log_group_risk
         if person.mother != NOBODY:
             risk += (w.people[person.mother].parity - 1.0) * rules.log_per_sibling

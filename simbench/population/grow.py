@@ -90,7 +90,9 @@ def _found(
         first_row=np.full(steps + 1, plan.founders, np.int64),
         first_slot=first_slot,
         deaths=np.zeros((steps + 1, 2, RING), np.int32),
+        stocks=np.zeros((steps + 1, 3), np.int64),
         weights=np.empty((2, room)),
+        risks=np.empty(room),
         queue=np.empty(room, np.int32),
     )
 

@@ -8,7 +8,18 @@ from simbench.population.compiling import compiled, inlined
 from simbench.population.deaths import reschedule_death
 from simbench.population.draws import exponential, quantile, uniform
 from simbench.population.ledger import PERINATAL, SEXUAL
-from simbench.population.records import NEVER, NOBODY, TICK, UNTREATED, Record, World
+from simbench.population.records import (
+    ACUTE_YEARS,
+    ELIGIBLE,
+    INFECTIOUS,
+    LATE_YEARS,
+    NEVER,
+    NOBODY,
+    TICK,
+    UNTREATED,
+    Record,
+    World,
+)
 from simbench.scenario.hiv import OLDEST_AGE_EFFECT
 
 
@@ -19,7 +30,8 @@ def infect(w: World, row: int, date: float, route: int) -> None:
     case = w.cases[s.cases]
     s.cases += 1
     case.row, case.slot, case.birth, case.sex = row, person.slot, person.birth, person.sex
-    case.infected, case.art_since, case.art_until, case.high_risk = date, NEVER, NEVER, False
+    case.infected = case.untreated_since = case.death = date
+    case.art_since, case.high_risk = NEVER, False
     age = date - person.birth
     years = _adult_survival(w, age) if route == SEXUAL else _child_survival(w, age, route)
     case.aids_death = date + max(years, TICK)
@@ -27,16 +39,56 @@ def infect(w: World, row: int, date: float, route: int) -> None:
         w.adults[person.slot].hiv = UNTREATED
         case.high_risk = w.adults[person.slot].high_risk
     reschedule_death(w, row, np.float64(case.aids_death), date)
-    count_case(w, case)
+    weigh_case(w, np.int64(person.case))
 
 
 @inlined
-def count_case(w: World, case: Record) -> None:
-    """Add a case to the numbers infected at the end of the step."""
-    s = w.state
-    alive, age = case.death > s.next_t, s.next_t - case.birth
-    s.infected += alive
-    s.infected_15_49 += alive & (age >= 15) & (age < 50)
+def contacts(w: World, case: Record) -> tuple[float, float]:
+    """Relative rates of contact with a spouse, if there is one, and with others."""
+    age = int(max(w.state.next_review - 0.25 - case.birth, 0.0))
+    return w.rules.spouse_contacts[case.sex, age], w.rules.outside_contacts[
+        int(case.high_risk), case.sex, age
+    ]
+
+
+@inlined
+def infectiousness(w: World, case: Record, first: float, last: float) -> float:
+    """The most that it is between two dates, relative to the chronic stage."""
+    rules = w.rules
+    acute, late = first < case.infected + ACUTE_YEARS, last > case.aids_death - LATE_YEARS
+    chronic = (last >= case.infected + ACUTE_YEARS) & (first <= case.aids_death - LATE_YEARS)
+    untreated = max(max(acute * rules.acute, late * rules.late), chronic * 1.0)
+    return untreated if case.art_since > last else rules.art_infectiousness
+
+
+@inlined
+def eligibility(w: World, case: Record, date: float) -> float:
+    """The relative chance of starting ART."""
+    weight = w.rules.advanced_priority if advanced(w, case, date) else 1.0
+    return weight * (w.rules.child_access if date - case.birth < 15 else 1.0) * (case.art_since == NEVER)
+
+
+@inlined
+def weigh_case(w: World, index: int) -> None:
+    """Give a case the most weight that it can need before the next review.
+
+    Cases are then drawn by these weights and accepted by their true ones, so their stages count exactly.
+    Someone who stops ART has the weights of the untreated from the next review.
+    """
+    s, case = w.state, w.cases[index]
+    spouse, outside = contacts(w, case)
+    case.most_infectious = infectiousness(w, case, s.t, s.next_review)
+    case.most_eligible = max(eligibility(w, case, s.t), eligibility(w, case, s.next_review))
+    w.weights[INFECTIOUS, index] = total_weight(w, INFECTIOUS, index) + case.most_infectious * (
+        spouse + outside
+    )
+    w.weights[ELIGIBLE, index] = total_weight(w, ELIGIBLE, index) + case.most_eligible
+
+
+@inlined
+def total_weight(w: World, kind: int, cases: int) -> float:
+    """The weight of the first `cases` cases."""
+    return w.weights[kind, cases - 1] if cases else 0.0
 
 
 @inlined

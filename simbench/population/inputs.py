@@ -10,8 +10,7 @@ from scipy import special
 
 from simbench.population.contacts import AGES, contact_tables
 from simbench.population.deaths import GRADES_PER_LOG
-from simbench.population.records import FRAILTY_POINTS, QUANTILES, RISK_GRADES
-from simbench.population.vertical import ACUTE_YEARS
+from simbench.population.records import ACUTE_YEARS, FRAILTY_POINTS, QUANTILES, RISK_GRADES
 from simbench.scenario.hiv import ChildSurvival
 from simbench.scenario.model import Scenario
 from simbench.scenario.rates import Floats, death_rates, fertility_shapes, prevalence_curve
@@ -204,7 +203,7 @@ def _treatment(scenario: Scenario) -> dict[str, Any]:
         "child_access": art.child_access,
         "art_mortality": (art.mortality_early, art.mortality_advanced),
         "male_art_mortality": art.male_mortality,
-        "art_years": 1 / max(art.dropout, 1 / FOREVER),
+        "dropout": art.dropout,
         "recovery_years": art.recovery_years,
         "art_infectiousness": art.infectiousness,
         "cotrimoxazole_risk": art.cotrimoxazole_risk,

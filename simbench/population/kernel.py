@@ -15,9 +15,11 @@ from simbench.population.childhood import draw_child_deaths
 from simbench.population.compiling import fingerprint, inlined
 from simbench.population.deaths import draw_later_deaths
 from simbench.population.migration import migrate
+from simbench.population.mixing import balance_mixing
 from simbench.population.records import World
+from simbench.population.stocks import carry_stocks
 from simbench.population.transmission import spread
-from simbench.population.treatment import meet_coverage
+from simbench.population.treatment import treat
 from simbench.population.unions import form_unions
 from simbench.population.vertical import breastfeed
 
@@ -33,12 +35,16 @@ def _step(w: World) -> None:
     elif new_year and s.t >= 5:
         draw_later_deaths(w, w.first_row[s.step - 5 * per_year], w.first_row[s.step - 4 * per_year])
     come_of_age(w)
-    if w.rules.hiv:
+    if s.step % (per_year // 2) == 0:
+        s.next_review = s.t + 0.5
         review_cases(w)
+    if s.cases > 0 and (new_year or not s.balanced):
+        s.balanced = True
+        balance_mixing(w)
+        weigh_hiv_fertility(w)
+    if w.rules.hiv:
         spread(w)
-        meet_coverage(w)
-        if new_year and s.cases > 0:
-            weigh_hiv_fertility(w)
+        treat(w)
     migrate(w)
     form_unions(w)
     give_births(w)
@@ -46,6 +52,7 @@ def _step(w: World) -> None:
         draw_child_deaths(w)
         breastfeed(w)
         count_off_deaths(w)
+        carry_stocks(w)
 
 
 def _compile(version: str) -> Callable[..., str]:

@@ -15,14 +15,21 @@ TICK = 2.0**-15
 GESTATION = 0.75
 SHORTEST_INTERVAL = 10 / 12
 ADULT_AGE = 12
+CONTACT_AGES = 75
 MONTHS = 12 * OLDEST
 
+ACUTE_YEARS, LATE_YEARS = 0.25, 1.0
+
+BLOCK = 256
+"""Births that are placed together, so that their waits for memory overlap."""
 QUANTILES = 1024
 RISK_GRADES, FRAILTY_POINTS = 64, 128
 RING = 160
 """Quarter-year cohorts are counted from age 12 to 50, so counts can be reused after this many."""
 
 UNINFECTED, UNTREATED, TREATED = 0, 1, 2
+INFECTED, INFECTED_15_49, ON_ART = 0, 1, 2
+INFECTIOUS, ELIGIBLE = 0, 1
 RUNNING, FULL, NO_MEN, OFF_TARGET = 0, 1, 2, 3
 
 Record = Any
@@ -82,7 +89,9 @@ CASE = np.dtype(
         ("infected", "f4"),
         ("aids_death", "f4"),  # without treatment, from the latest start or stop of ART
         ("art_since", "f4"),
-        ("art_until", "f4"),
+        ("untreated_since", "f4"),
+        ("most_infectious", "f4"),  # until the next review
+        ("most_eligible", "f4"),
         ("sex", "i1"),
         ("high_risk", "?"),
     ],
@@ -111,18 +120,26 @@ STATE = np.dtype(
         ("cohorts", "i8"),  # how many have come of age
         ("living", "i8", (2, RING)),
         ("cases", "i8"),
-        ("swept", "i8"),  # cases that have weights in this step
+        ("next_review", "f8"),
+        ("balanced", "i8"),  # whether age mixing has been set yet
         ("spells", "i8"),
         ("nurslings", "i8"),
-        ("infected", "i8"),  # at the end of the step, as are the next two
-        ("infected_15_49", "i8"),
-        ("on_art", "i8"),
         ("prevalence", "f8"),
         ("pmtct_owed", "f8"),
         ("unplaced_births", "i8"),
         ("unplaced_arrivals", "i8"),
+        ("dates", "f4", BLOCK),
+        ("mothers", "i4", BLOCK),
+        ("pending", "i4", BLOCK),
         ("hiv_fertility", "f8", (7, 3)),
         ("mean_weight", "f8", (3, 2)),
+        ("sources", "f8", (2, CONTACT_AGES)),  # this and the next six: see mixing.py
+        ("by_spouse", "f8", (2, CONTACT_AGES)),
+        ("infections", "f8", 2),
+        ("pattern", "f8", (2, CONTACT_AGES)),
+        ("appeal", "f8", CONTACT_AGES),
+        ("supply", "f8", CONTACT_AGES),
+        ("partners", "f8", (2, CONTACT_AGES, CONTACT_AGES)),
         ("cumulative", "f8", (2, MONTHS + 1)),
         ("grades", "f8", RISK_GRADES),
         ("selection", "f8", FRAILTY_POINTS + 1),
@@ -153,7 +170,12 @@ class World(NamedTuple):
     """The first adult of each sex and quarter-year cohort."""
     deaths: Any
     """Deaths scheduled under age 50, by step, sex and cohort (modulo RING)."""
+    stocks: Any
+    """The numbers INFECTED, INFECTED_15_49 and ON_ART at the end of this step, and their changes in each
+    later one."""
     weights: Any
-    """For each case, running totals of infectiousness and of the chance of starting ART."""
+    """Running totals over the cases of the most that each can be INFECTIOUS, or ELIGIBLE for ART."""
+    risks: Any
+    """Working space for the relative risks of one step's births."""
     queue: Any
-    """This step's births: first each one's cohort of mothers, then its mother."""
+    """Working space for this step's offers of a union, and for the cohorts of its births' mothers."""

@@ -7,97 +7,110 @@ import math
 import numpy as np
 
 from simbench.population.adults import cohorts_aged, living_15_49, slots_born
-from simbench.population.compiling import compiled, inlined
+from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.draws import between, exponential, first_above, moment, uniform
-from simbench.population.infection import infect
+from simbench.population.infection import contacts, infect, infectiousness, total_weight
 from simbench.population.ledger import SEXUAL
-from simbench.population.records import NEVER, NOBODY, OFF_TARGET, UNINFECTED, Record, World
-from simbench.population.vertical import ACUTE_YEARS, expose_nursling
+from simbench.population.mixing import YOUNGEST, note_infection, partner_age
+from simbench.population.records import (
+    CONTACT_AGES,
+    INFECTED_15_49,
+    INFECTIOUS,
+    NOBODY,
+    OFF_TARGET,
+    UNINFECTED,
+    Record,
+    World,
+)
+from simbench.population.vertical import expose_nursling
 
-LATE_YEARS = 1.0
-PARTNER_QUANTILES = 64
 TRIES = 100
-
-
-@inlined
-def _contacts(w: World, case: Record) -> tuple[float, float]:
-    """Relative rates of contact with a spouse, if there is one, and with others."""
-    age = int(w.state.t - case.birth)
-    return w.rules.spouse_contacts[case.sex, age], w.rules.outside_contacts[
-        int(case.high_risk), case.sex, age
-    ]
-
-
-@inlined
-def source_weight(w: World, case: Record) -> float:
-    """Infectiousness summed over the step, times contacts.
-
-    Someone infected in the last step makes up here for the part of it that they missed, so the length
-    of the step does not change how many they infect.
-    """
-    s, rules = w.state, w.rules
-    start = np.float64(case.infected) if case.infected >= 2 * s.t - s.next_t else s.t
-    span = s.next_t - start
-    acute = min(max(case.infected + ACUTE_YEARS - start, 0.0), span)
-    late = min(max(s.next_t - case.aids_death + LATE_YEARS, 0.0), span - acute)
-    untreated = span + acute * (rules.acute - 1) + late * (rules.late - 1)
-    spouse, outside = _contacts(w, case)
-    return (untreated if case.art_since == NEVER else span * rules.art_infectiousness) * (spouse + outside)
+LONGEST_NURSING = 7.0
+"""Beyond the longest breastfeeding that the settings allow."""
 
 
 @compiled
 def spread(w: World) -> None:
     s, rules, now = w.state, w.rules, w.trends[w.state.step]
-    total = w.weights[0, s.swept - 1] if s.swept else 0.0
-    adults = living_15_49(w)
     if rules.steered:
+        adults = living_15_49(w) if s.cases or now.prevalence else 0.0
         wanted = now.prevalence * adults
-        for _ in range(TRIES * int(wanted - s.infected_15_49 + 0.5)):
-            _contact(w, total)
-            if s.infected_15_49 >= wanted - 0.5:
-                break
-        if abs(s.infected_15_49 - wanted) > rules.tolerance * adults + 3 * math.sqrt(wanted + 1):
-            s.status, s.prevalence = OFF_TARGET, s.infected_15_49 / max(adults, 1.0)
+        _infect_until(w, wanted, s.cases)
+        infected = w.stocks[s.step, INFECTED_15_49]
+        if abs(infected - wanted) > rules.tolerance * adults + 3 * math.sqrt(wanted + 1):
+            s.status, s.prevalence = OFF_TARGET, infected / max(adults, 1.0)
     elif s.step == rules.introduced:
-        for _ in range(int(TRIES * adults)):
-            _contact(w, np.float64(0))
-            if s.infected_15_49 >= rules.initial_prevalence * adults:
-                break
+        _infect_until(w, rules.initial_prevalence * living_15_49(w), np.int64(0))
     else:
-        expected = now.intensity * total - exponential(s)
-        while expected > 0:
-            _contact(w, total)
-            expected -= exponential(s)
+        _run_free(w, now.intensity * (s.next_t - s.t))
 
 
 @compiled
-def _contact(w: World, total: float) -> None:
-    """One infectious contact. With no source in the population, it comes from outside."""
+def _infect_until(w: World, wanted: float, sources: int) -> None:
+    """Make contacts from the first `sources` cases until enough adults are infected.
+
+    Where there are none, or none can infect anyone, the infections come from outside.
+    """
+    for imported in (total_weight(w, INFECTIOUS, sources) == 0, True):
+        for _ in range(TRIES * int(wanted - w.stocks[w.state.step, INFECTED_15_49] + 0.5)):
+            if imported:
+                date = moment(w.state)
+                _expose(w, _first_case(w, date), date, False)
+            else:
+                _contact(w, np.int64(0), sources)
+            if w.stocks[w.state.step, INFECTED_15_49] >= wanted - 0.5:
+                return
+
+
+@inlined
+def _run_free(w: World, intensity: float) -> None:
+    """Those infected in this step get their own round, so the step's length does not slow the epidemic."""
+    s, first = w.state, np.int64(0)
+    while first < s.cases:
+        last = s.cases
+        weight = total_weight(w, INFECTIOUS, last) - total_weight(w, INFECTIOUS, first)
+        picks = intensity * weight - exponential(s)
+        while picks > 0:
+            _contact(w, first, last)
+            picks -= exponential(s)
+        first = last
+
+
+@compiled
+def _contact(w: World, first: int, last: int) -> None:
+    """Draw a source from a range of cases, and perhaps an infectious contact."""
     s = w.state
+    low, high = total_weight(w, INFECTIOUS, first), total_weight(w, INFECTIOUS, last)
+    source = w.cases[first_above(w.weights[INFECTIOUS], first, last, low + (high - low) * uniform(s))]
     date = moment(s)
-    if total > 0:
-        slot = _partner(w, w.cases[first_above(w.weights[0], 0, s.swept, total * uniform(s))], date)
-    else:
-        slot = _first_case(w, date)
-    if slot != NOBODY:
+    if source.slot == NOBODY or not source.infected < date < source.death:
+        return
+    if uniform(s) * source.most_infectious > infectiousness(w, source, date, date):
+        return
+    spouse, outside = contacts(w, source)
+    if uniform(s) * (spouse + outside) > spouse:
+        _expose(w, _outside_partner(w, source, date), date, False)
+    elif w.adults[source.slot].parted > date:
+        _expose(w, np.int64(w.adults[source.slot].spouse), date, True)
+
+
+@inlined
+def _expose(w: World, slot: int, date: float, by_spouse: bool) -> None:
+    if slot != NOBODY and w.adults[slot].hiv == UNINFECTED and w.adults[slot].death > date:
         adult = w.adults[slot]
-        if adult.hiv == UNINFECTED and adult.death > date:
-            infect(w, np.int64(adult.row), date, np.int64(SEXUAL))
+        nursing = adult.ready > date - LONGEST_NURSING
+        prefetch(w.adults, adult.spouse)
+        prefetch(w.people, adult.last_child if nursing else adult.row)
+        infect(w, np.int64(adult.row), date, np.int64(SEXUAL))
+        note_infection(w, w.people[adult.row].sex, date - adult.birth, by_spouse)
+        if nursing:
             expose_nursling(w, np.int64(adult.last_child), date)
 
 
 @inlined
-def _partner(w: World, source: Record, date: float) -> int:
+def _outside_partner(w: World, source: Record, date: float) -> int:
     s, rules = w.state, w.rules
-    if source.slot == NOBODY or source.death <= date:
-        return NOBODY
-    spouse, outside = _contacts(w, source)
-    if uniform(s) * (spouse + outside) < spouse:
-        adult = w.adults[source.slot]
-        return adult.spouse if adult.parted > date else NOBODY
-    ages = rules.partner_age[source.sex, int(s.t - source.birth)]
-    place = between(s, 0, PARTNER_QUANTILES)
-    age = ages[place] + uniform(s) * (ages[place + 1] - ages[place])
+    age = partner_age(w, source.sex, min(max(int(date - source.birth), YOUNGEST), CONTACT_AGES - 1))
     first, last = slots_born(w, 1 - source.sex, date - age)
     high_risk = uniform(s) < rules.high_risk_partner[int(source.high_risk)]
     for _ in range(TRIES if last > first else 0):

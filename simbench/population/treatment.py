@@ -7,40 +7,54 @@ import numpy as np
 from simbench.population.compiling import compiled, inlined
 from simbench.population.deaths import reschedule_death
 from simbench.population.draws import between, exponential, first_above, moment, uniform
-from simbench.population.infection import advanced
+from simbench.population.infection import advanced, eligibility, total_weight
 from simbench.population.ledger import MALE
-from simbench.population.records import FULL, NEVER, NOBODY, TICK, TREATED, UNTREATED, Record, World
+from simbench.population.records import (
+    ELIGIBLE,
+    FULL,
+    INFECTED,
+    NEVER,
+    NOBODY,
+    ON_ART,
+    TICK,
+    TREATED,
+    UNTREATED,
+    Record,
+    World,
+)
+from simbench.population.stocks import tally_case
 
 TRIES = 50
 
 
-@inlined
-def start_weight(w: World, case: Record) -> float:
-    """An untreated case's relative chance of starting."""
-    weight = w.rules.advanced_priority if advanced(w, case, w.state.t) else 1.0
-    return weight * (w.rules.child_access if w.state.t - case.birth < 15 else 1.0)
-
-
 @compiled
-def meet_coverage(w: World) -> None:
-    """Start cases by weight until coverage is met. If it has fallen faster than dropout, stop some."""
+def treat(w: World) -> None:
+    """Some drop out; others start, by weight, until coverage is met."""
     s = w.state
-    wanted = w.trends[s.step].art * s.infected
-    total = w.weights[1, s.swept - 1] if s.swept else 0.0
-    for _ in range(TRIES * int(wanted - s.on_art + 0.5) if total > 0 else 0):
-        case = w.cases[first_above(w.weights[1], 0, s.swept, total * uniform(s))]
-        date = moment(s)
-        if case.art_since == NEVER and case.death > date > case.infected:
+    if w.stocks[s.step, ON_ART] > 0:
+        picks = w.rules.dropout * (s.next_t - s.t) * s.cases - exponential(s)
+        while picks > 0:
+            _stop_anyone(w)
+            picks -= exponential(s)
+    total = total_weight(w, ELIGIBLE, s.cases)
+    for _ in range(TRIES * int(_shortfall(w) + 0.5) if total > 0 else 0):
+        case, date = w.cases[first_above(w.weights[ELIGIBLE], 0, s.cases, total * uniform(s))], moment(s)
+        if case.untreated_since < date < case.death and uniform(s) * case.most_eligible < eligibility(
+            w, case, date
+        ):
             _start(w, case, date)
-            s.on_art += case.death > s.next_t
-            if s.on_art >= wanted - 0.5:
+            if _shortfall(w) <= 0.5:
                 return
-    if w.trends[s.step].art < w.trends[max(s.step - 1, 0)].art:
-        for _ in range(TRIES * int(s.on_art - wanted)):
-            case = w.cases[between(s, 0, s.swept)]
-            if s.on_art >= wanted + 1 and case.art_since < s.t and case.death > s.next_t:
-                stop_art(w, case, moment(s))
-                s.on_art -= 1
+    if w.trends[s.step].art < w.trends[max(s.step - 1, 0)].art:  # coverage may fall faster than dropout
+        for _ in range(TRIES * int(-_shortfall(w))):
+            if _shortfall(w) <= -1:
+                _stop_anyone(w)
+
+
+@inlined
+def _shortfall(w: World) -> float:
+    step = w.state.step
+    return w.trends[step].art * w.stocks[step, INFECTED] - w.stocks[step, ON_ART]
 
 
 @inlined
@@ -53,9 +67,7 @@ def _start(w: World, case: Record, date: float) -> None:
     spell.person, spell.start, spell.stop = case.row, date, NEVER
     case.spell = s.spells
     s.spells += 1
-    case.art_since, case.art_until = date, date + max(exponential(s) * w.rules.art_years, TICK)
-    if case.slot != NOBODY:
-        w.adults[case.slot].hiv = TREATED
+    _set_art(w, case, date)
     reschedule_death(w, np.int64(case.row), date + max(_survival_on_art(w, case, date), TICK), date)
 
 
@@ -71,12 +83,24 @@ def _survival_on_art(w: World, case: Record, date: float) -> float:
     return 1 + hazard / max(rates[2], 1e-9)
 
 
-@compiled
-def stop_art(w: World, case: Record, date: float) -> None:
-    """The untreated disease resumes from where it was, less some recovery."""
-    w.spells[case.spell].stop = date
-    left = max(case.aids_death - case.art_since, TICK) + min(date - case.art_since, w.rules.recovery_years)
-    case.aids_death, case.art_since, case.art_until = date + left, NEVER, NEVER
+@inlined
+def _set_art(w: World, case: Record, since: float) -> None:
+    tally_case(w, case, -1)
+    case.art_since = since
+    tally_case(w, case, 1)
     if case.slot != NOBODY:
-        w.adults[case.slot].hiv = UNTREATED
-    reschedule_death(w, np.int64(case.row), np.float64(case.aids_death), date)
+        w.adults[case.slot].hiv = UNTREATED if since == NEVER else TREATED
+
+
+@compiled
+def _stop_anyone(w: World) -> None:
+    """Pick a case at random and stop any ART. The disease resumes from where it was, less some recovery."""
+    case, date = w.cases[between(w.state, 0, w.state.cases)], moment(w.state)
+    if case.art_since < date < case.death:
+        w.spells[case.spell].stop = case.untreated_since = date
+        left = max(case.aids_death - case.art_since, TICK) + min(
+            date - case.art_since, w.rules.recovery_years
+        )
+        case.aids_death = date + left
+        _set_art(w, case, NEVER)
+        reschedule_death(w, np.int64(case.row), np.float64(case.aids_death), date)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.compiling import compiled, inlined
+from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.draws import exponential, quantile, uniform
 from simbench.population.infection import advanced, infect
 from simbench.population.ledger import BREASTFEEDING, PERINATAL
-from simbench.population.records import GESTATION, NEVER, NOBODY, TREATED, Record, World
+from simbench.population.records import ACUTE_YEARS, GESTATION, NEVER, TREATED, Record, World
 
 NO_DRUGS, NO_DRUGS_ADVANCED, NEVIRAPINE, DUAL, TRIPLE, ART_IN_PREGNANCY, ART_BEFORE = 0, 1, 2, 3, 4, 5, 6
-ACUTE_YEARS = 0.25
 
 
 @compiled
@@ -55,9 +54,8 @@ def _weaning(w: World, child: Record) -> float:
 @compiled
 def expose_nursling(w: World, row: int, date: float) -> None:
     """The mother of a child has just been infected. Her acute stage carries the whole risk."""
-    if row != NOBODY:
-        until = min(_weaning(w, w.people[row]), date + ACUTE_YEARS)
-        _nurse(w, row, (date, until), w.rules.acute_breastfeeding)
+    until = min(_weaning(w, w.people[row]), date + ACUTE_YEARS)
+    _nurse(w, row, (date, until), w.rules.acute_breastfeeding)
 
 
 @inlined
@@ -76,6 +74,7 @@ def breastfeed(w: World) -> None:
     s, index = w.state, 0
     while index < s.nurslings:
         nursling = w.nurslings[index]
+        prefetch(w.adults, w.nurslings[min(index + 16, s.nurslings - 1)].mother)
         mother, rate = w.adults[nursling.mother], np.float64(nursling.rate)
         if mother.hiv == TREATED:
             rate = min(rate, w.rules.breastfeeding[ART_IN_PREGNANCY])

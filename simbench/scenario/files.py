@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import codecs
 import difflib
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
 from estimators.errors import InputError
+from estimators.reading.text import read_text
 
 Shelf = Literal["scenarios", "experiments"]
-LARGEST_FILE = 1_000_000
 
 
 def builtin(shelf: Shelf) -> dict[str, Path]:
@@ -36,29 +35,14 @@ def locate(shelf: Shelf, name: str | Path, beside: Path | None = None) -> Path:
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
-    """Read TOML as any editor saves it: UTF-8 or UTF-16, with or without a mark, or Windows-1252."""
+    """Read TOML however an editor saved it."""
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
-        with open(path, "rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if len(raw) > LARGEST_FILE:
-        raise InputError(f"{path}: larger than the 1 MB limit on settings files; is it the right file?")
-    try:
-        text = _decode(raw).replace("\r\n", "\n").replace("\r", "\n")
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        data = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Write key = value, with straight quotes and decimal points"
         ) from None
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16")
-    if 0 in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252")
+    if not data:
+        raise InputError(f"{path}: it holds no settings; `simbench show NAME` prints a file to start from")
+    return data

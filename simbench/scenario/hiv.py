@@ -42,9 +42,10 @@ class Transmission(Settings):
     """Infectiousness in the first three months, relative to the chronic stage (Boily et al. 2009)."""
     late: Multiplier = 7.3
     """The same in the last year before an untreated death (Boily et al. 2009; the span is assumed)."""
-    male_to_female: Annotated[float, Field(ge=0.1, le=10, strict=True)] = 2.35
-    """A man's infectiousness relative to a woman's. Derived from Thembisa's risks per act."""
-    spouse_share: Annotated[float, Field(ge=0, le=0.95, strict=True)] = 0.4
+    male_to_female: Annotated[float, Field(ge=0.1, le=10, strict=True)] = 1.8
+    """A man's infectiousness relative to a woman's. Derived: the square of 1.35, the ratio of
+    women's incidence to men's in the Spectrum files of Malawi and Botswana around 2000."""
+    spouse_share: Annotated[float, Field(ge=0, le=0.95, strict=True)] = 0.5
     """Share of contacts that are with the spouse, for someone of 27 of average risk in a union. Assumed."""
     high_risk_share: Annotated[float, Field(ge=0.02, le=0.9, strict=True)] = 0.3
     """Share of adults in the high-risk group, for life. Assumed."""
@@ -62,14 +63,17 @@ class Transmission(Settings):
 
 
 class AdultSurvival(Settings):
-    """Years from a sexual infection to an AIDS death without treatment: a Weibull distribution."""
+    """Years from a sexual infection to an AIDS death without treatment: a Weibull distribution.
+
+    The defaults are derived from Spectrum's survival net of other causes, since those are simulated too.
+    """
 
     shape: Annotated[float, Field(ge=0.5, le=10, strict=True)] = 2.0
-    """The Weibull shape (EMOD-HIV)."""
-    scale: Annotated[float, Field(gt=0, le=100, strict=True)] = 21.182
-    """The Weibull scale, in years, is `scale` less `per_year_of_age` times the age at infection (EMOD-HIV)."""
-    per_year_of_age: NonNegative = 0.2717
-    """Ages above 50 count as 50. 0 makes survival the same at all ages (EMOD-HIV)."""
+    """The Weibull shape."""
+    scale: Annotated[float, Field(gt=0, le=100, strict=True)] = 19.3
+    """The Weibull scale, in years, is `scale` less `per_year_of_age` times the age at infection."""
+    per_year_of_age: NonNegative = 0.2
+    """Ages above 50 count as 50. 0 makes survival the same at all ages."""
 
     @model_validator(mode="after")
     def _positive(self) -> Self:

@@ -1,0 +1,96 @@
+"""Fit a scenario to a country's figures."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simbench.calibration.smoothing import fit_trend, hazard
+from simbench.calibration.targets import COPIED, FITTED, read_targets
+from simbench.population.grow import grow
+from simbench.scenario.load import load_scenario, to_toml, with_overrides
+from simbench.scenario.model import Scenario
+from simbench.study.store import atomic
+from simbench.truth.period import NON_AIDS, Truth
+
+log = logging.getLogger(__name__)
+
+SIZE = 1_000_000
+ROUNDS = 2
+"""AIDS mortality hardly depends on the non-AIDS level, so the second round changes little."""
+TAKE_OFF_YEARS = 12
+POOR_FIT = 0.1
+
+
+def calibrate(scenario: str | Path, targets: str | Path | pd.DataFrame, out: str | Path, **reading: Any) -> pd.DataFrame:
+    """Write a scenario that follows `targets` to `out`, and return `year,measure,target,simulated,non_aids`.
+
+    `reading` takes `sheet`, `columns`, `decimal` and `encoding`, as `estimators.estimate` does.
+    """
+    base = load_scenario(scenario)
+    wanted = read_targets(targets, base, **reading)
+    source = "targets" if isinstance(targets, pd.DataFrame) else str(targets)
+    fitted = with_overrides(base, _copied_settings(wanted), source)
+    Path(out).parent.mkdir(parents=True, exist_ok=True)
+    for seed in range(ROUNDS if wanted.keys() & FITTED else 0):
+        fitted = with_overrides(fitted, _fitted_settings(wanted, _simulate(fitted, seed)), f"{source}, as fitted")
+    comparison = _compare(wanted, _simulate(fitted, ROUNDS))
+    description = f"{Path(scenario).stem}, calibrated to {Path(source).name}"
+    with atomic(Path(out)) as path:
+        path.write_text(to_toml(with_overrides(fitted, {"description": description})), encoding="utf-8")
+    return comparison
+
+
+def _simulate(scenario: Scenario, seed: int) -> Truth:
+    return Truth(grow(with_overrides(scenario, {"population.size": SIZE}), seed))
+
+
+def _copied_settings(wanted: dict[str, pd.Series]) -> dict[str, Any]:
+    """A series that begins above zero is given a start, or it would hold from the first year of the run."""
+    settings: dict[str, Any] = {}
+    for name, key in COPIED.items():
+        if name not in wanted:
+            continue
+        series = wanted[name]
+        settings[key] = {str(year): float(value) for year, value in series.items()}
+        if name != "tfr" and series.iloc[0] > 0:
+            year = series.index[0] - (TAKE_OFF_YEARS if name == "hiv_prevalence" else 5)
+            settings[key][str(year)] = 0.0
+            log.warning("%s is taken to be 0 until %d; add a row with a 0 to choose that year", name, year)
+        if name != "tfr":
+            settings[key.partition(".")[0] + ".enabled"] = bool(series.any())
+    if "hiv_prevalence" in wanted:
+        settings["hiv.transmission.mode"] = "steered"
+    return settings
+
+
+def _fitted_settings(wanted: dict[str, pd.Series], truth: Truth) -> dict[str, Any]:
+    settings = {}
+    for name in wanted.keys() & FITTED:
+        key, measure, sex = FITTED[name]
+        years = wanted[name].index.to_numpy(float)
+        aids = hazard(_yearly(truth, measure, sex, years)) - hazard(_yearly(truth, measure + NON_AIDS, sex, years))
+        knots, levels = fit_trend(years, wanted[name].to_numpy(), aids.clip(0))
+        settings[key] = {f"{year:.0f}": round(float(q), 4) for year, q in zip(knots, levels, strict=True)}
+    return settings
+
+
+def _yearly(truth: Truth, measure: str, sex: str, years: Any) -> np.ndarray:
+    return np.array([truth.value(measure, sex, year + 0.5) for year in years])
+
+
+def _compare(wanted: dict[str, pd.Series], truth: Truth) -> pd.DataFrame:
+    tables = []
+    for name, series in wanted.items():
+        _, measure, sex = FITTED.get(name, ("", name, "both"))
+        simulated = _yearly(truth, measure, sex, series.index)
+        non_aids = _yearly(truth, measure + NON_AIDS, sex, series.index) if name in FITTED else np.nan
+        columns = {"target": series.to_numpy(), "simulated": simulated, "non_aids": non_aids}
+        tables.append(pd.DataFrame({"year": series.index, "measure": name, **columns}))
+        if name in FITTED and (miss := np.abs(simulated / series.to_numpy() - 1).mean()) > POOR_FIT:
+            log.warning("%s misses by %.0f%% on average; check it against the HIV figures", name, 100 * miss)
+    return pd.concat(tables, ignore_index=True)
