@@ -14,6 +14,7 @@ from simbench.calibration.targets import COPIED, FITTED, read_targets
 from simbench.population.grow import grow
 from simbench.scenario.load import load_scenario, to_toml, with_overrides
 from simbench.scenario.model import Scenario
+from simbench.scenario.mortality import ADULT_LEVELS, CHILD_LEVELS
 from simbench.study.store import atomic
 from simbench.truth.period import NON_AIDS, Truth
 
@@ -75,6 +76,7 @@ def _fitted_settings(wanted: dict[str, pd.Series], truth: Truth) -> dict[str, An
         years = wanted[name].index.to_numpy(float)
         aids = hazard(_yearly(truth, measure, sex, years)) - hazard(_yearly(truth, measure + NON_AIDS, sex, years))
         knots, levels = fit_trend(years, wanted[name].to_numpy(), aids.clip(0))
+        levels = levels.clip(*(CHILD_LEVELS if name == "5q0" else ADULT_LEVELS))
         settings[key] = {f"{year:.0f}": round(float(q), 4) for year, q in zip(knots, levels, strict=True)}
     return settings
 

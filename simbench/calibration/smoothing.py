@@ -13,6 +13,8 @@ EPIDEMIC_SHARE = 0.05
 STIFFNESS, EPIDEMIC_STIFFNESS = 1.0, 10.0
 """The cost of changing the yearly rate of decline by 0.01 at a knot, in per cent missed on one target."""
 FASTEST_CHANGE = 0.15
+LARGE_MISS = 0.05
+"""Beyond this relative miss the cost grows linearly, so a few bad years do not drag the whole trend."""
 
 
 def hazard(probability: Floats) -> Floats:
@@ -38,7 +40,8 @@ def fit_trend(years: Floats, targets: Floats, aids: Floats) -> tuple[Floats, Flo
 
     def residuals(parameters: Floats) -> Floats:
         total = np.exp(np.interp(years, knots, log_hazards(parameters))) + aids
-        return np.append(weight * np.log(total / wanted), stiffness * np.diff(parameters[1:]))
+        miss = np.log(-np.expm1(-total) / targets)
+        return np.append(weight * miss / (1 + (miss / LARGE_MISS) ** 2) ** 0.25, stiffness * np.diff(parameters[1:]))
 
     rising = np.where(np.maximum(share[:-1], share[1:]) > EPIDEMIC_SHARE, 0, FASTEST_CHANGE)
     bounds = (np.append(-np.inf, np.full_like(rising, -FASTEST_CHANGE)), np.append(np.inf, rising))

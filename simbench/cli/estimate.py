@@ -10,6 +10,12 @@ Plugins = Annotated[
     list[str] | None,
     Option("--plugin", metavar="FILE", help="A Python file or module of your own estimators. It is run."),
 ]
+Columns = Annotated[
+    list[str] | None, Option("--column", metavar="NAME=HEADER", help="Read the file's HEADER as NAME.")
+]
+Decimal = Annotated[
+    str | None, Option(metavar="point|comma", help="The decimal mark, where the file leaves it in doubt.")
+]
 
 
 def estimate(
@@ -24,16 +30,12 @@ def estimate(
         str | None, Option(metavar="COLUMN", help="Estimate apart for each value of a column.")
     ] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw a figure: .png, .svg or .pdf.")] = None,
-    columns: Annotated[
-        list[str] | None, Option("--column", metavar="NAME=HEADER", help="Read the file's HEADER as NAME.")
-    ] = None,
+    columns: Columns = None,
     sheets: Annotated[
         list[str] | None,
         Option("--sheet", metavar="NAME", help="The worksheet: one for all files, or one each."),
     ] = None,
-    decimal: Annotated[
-        str | None, Option(metavar="point|comma", help="The decimal mark, where the file leaves it in doubt.")
-    ] = None,
+    decimal: Decimal = None,
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="The code page of the file's labels, such as cp1251.")
     ] = None,
@@ -49,9 +51,13 @@ def estimate(
     chosen = registry.get(method)
     given = _pairs(settings, "--set", "date=2008.45")
     chosen.read_settings(given)
-    headers = _pairs(columns, "--column", 'women="All women"')
+    headers = column_headers(columns)
     tables = read_tables(chosen, files, by, headers, sheets, decimal, encoding)
     to_csv(estimate_tables(chosen, tables, given, by, plot), sys.stdout, float_format="%.15g")
+
+
+def column_headers(columns: list[str] | None) -> dict[str, str]:
+    return _pairs(columns, "--column", 'women="All women"')
 
 
 def _pairs(assignments: list[str] | None, option: str, example: str) -> dict[str, str]:

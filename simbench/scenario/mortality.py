@@ -12,6 +12,7 @@ Pattern = Literal[
     "west", "north", "south", "east", "latin_american", "chilean", "south_asian", "far_eastern", "general",
     "log_quadratic",
 ]  # fmt: skip
+CHILD_LEVELS, ADULT_LEVELS = (0.005, 0.5), (0.03, 0.7)
 RelativeRisk = Annotated[float, Field(ge=0.1, le=20, strict=True)]
 Variance = Annotated[float, Field(ge=0, le=2, strict=True)]
 
@@ -64,13 +65,13 @@ class Mortality(Settings):
 
     family: Pattern = "west"
     """The age pattern: a Coale-Demeny or UN family, or the log-quadratic model."""
-    child: Annotated[Trend, within(0.005, 0.5), AS_TOML] = constant(0.12)
+    child: Annotated[Trend, within(*CHILD_LEVELS), AS_TOML] = constant(0.12)
     """Non-AIDS 5q0 of both sexes together."""
     child_male_ratio: Annotated[float, Field(ge=0.7, le=1.4, strict=True)] = 1.12
     """Boys' 5q0 over girls'. Assumed."""
-    adult_female: Annotated[Trend, within(0.03, 0.7), AS_TOML] = constant(0.29)
+    adult_female: Annotated[Trend, within(*ADULT_LEVELS), AS_TOML] = constant(0.29)
     """Women's non-AIDS 45q15."""
-    adult_male: Annotated[Trend, within(0.03, 0.7), AS_TOML] = constant(0.34)
+    adult_male: Annotated[Trend, within(*ADULT_LEVELS), AS_TOML] = constant(0.34)
     """Men's non-AIDS 45q15."""
     neonatal_ratio: Annotated[float, Field(ge=0.1, le=2, strict=True)] = 1.0
     """Deaths in the first month, relative to what Alexander and Alkema (2018) predict from `child`.
