@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 PUBLISHED = 1.092
 METHOD = (
-    "Each model is the curve l(x) = (1 + alpha x)^-beta. It gives q(1), and the proportion D dead among births "
-    "spread evenly over 24 months. The factor is the mean of q(1)/D over the models whose q(1)/q(2) is in the "
-    "central range. Blacker and Brass give the ends of their grid of 120 models but not its spacing, which is "
-    "taken as logarithmic."
+    "Each model is the curve l(x) = (1 + alpha x)^-beta. It gives q(1), and the proportion D dead among "
+    "births spread evenly over 24 months. The factor is the mean of q(1)/D over the models whose q(1)/q(2) "
+    "is in the central range. Blacker and Brass give the ends of their grid of 120 models but not its "
+    "spacing, which is taken as logarithmic."
 )
 
 

@@ -37,8 +37,9 @@ def beside_published(tables: Mapping[str, Sequence[Row]], method: str, remarks: 
         ),
         Exhibit(
             "Coefficients beside the published ones",
-            "Where predictors move together, coefficients can differ though predictions agree. Standard errors "
-            "measure how well this design determines a coefficient, not the effect of choosing another design.",
+            "Where predictors move together, coefficients can differ though predictions agree. Standard "
+            "errors measure how well this design determines a coefficient, not the effect of choosing "
+            "another design.",
             coefficients,
             name="coefficients",
         ),
@@ -117,12 +118,13 @@ def _draw_errors(tables: Mapping[str, Sequence[Row]], figure: Figure) -> None:
         theirs = [
             fit.predictors @ published(table, row, fit) for row, fit in zip(tables[table], fits, strict=True)
         ]
-        for label, values, style in (
-            ("published", theirs, {"marker": "o", "color": "#E69F00", "markersize": 4}),
-            ("regenerated", [fit.fitted for fit in fits], {"marker": ".", "color": "black", "markersize": 2}),
+        ours = [fit.fitted for fit in fits]
+        for label, values, marker, colour in (
+            ("published", theirs, "x", "#E69F00"),
+            ("regenerated", ours, ".", "black"),
         ):
             axes.plot(
-                true, np.concatenate(values) - true, linestyle="", label=label, rasterized=True, **style
+                true, np.concatenate(values) - true, marker, color=colour, ms=3, label=label, rasterized=True
             )
         axes.axhline(0, color="grey", linewidth=0.6)
         axes.set(xlabel=f"True {quantity}", ylabel="Predicted less true")

@@ -47,7 +47,8 @@ def regress(outcome: ArrayLike, terms: Mapping[str, ArrayLike], clusters: ArrayL
         raise InputError("design: some populations give no report to fit; make them larger or less extreme")
     if count <= len(terms) or np.linalg.matrix_rank(x) < len(terms):
         raise InputError(
-            f"design: too few or too alike populations to fit {', '.join(terms)}; give its settings more values"
+            f"design: too few or too alike populations to fit {', '.join(terms)}; give its settings more "
+            "values"
         )
     inverse = np.linalg.pinv(x)
     coefficients = inverse @ y

@@ -15,10 +15,10 @@ from simbench.factors.result import Result, Work
 from simbench.truth.stable import StablePopulation
 
 METHOD = (
-    "Stable populations give the proportion S alive among siblings who reached 15, and l(n)/l(15) is regressed "
-    "on it. Time locations are Brass and Bamgboye's, with the siblings' mean years of exposure in each "
-    "population. The authors' own grid was not available, so the default design is assumed. Its fertility "
-    "schedules are narrow, because one woman's births span fewer years than a population's."
+    "Stable populations give the proportion S alive among siblings who reached 15, and l(n)/l(15) is "
+    "regressed on it. Time locations are Brass and Bamgboye's, with the siblings' mean years of exposure in "
+    "each population. The authors' own grid was not available, so the default design is assumed. Its "
+    "fertility schedules are narrow, because one woman's births span fewer years than a population's."
 )
 
 
@@ -43,7 +43,7 @@ class Design(Versioned):
 
 
 def time_location(exposure: Floats, alive: Floats) -> Floats:
-    """Brass and Bamgboye (1981), for N years at risk from age 15: N/2 (1 - ln S / 3 + ln((65 - N)/65) / 3)."""
+    """Brass and Bamgboye (1981), for N years at risk from 15: N/2 (1 - ln S / 3 + ln((65 - N)/65) / 3)."""
     return exposure / 2 * (1 - np.log(alive) / 3 + np.log(1 - exposure / 65) / 3)
 
 

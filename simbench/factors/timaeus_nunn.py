@@ -15,12 +15,12 @@ from simbench.factors.stable_epidemics import END, SETTLED, SURVEYS, StableEpide
 from simbench.truth.period import Truth
 
 METHOD = (
-    "Stable epidemics are simulated. The proportion S with mother alive is adjusted for selection as in Timaeus "
-    "and Nunn (1997), and true survivorship from 25 is regressed on it and on the mothers' mean age M. As in "
-    "their model of Masaka, a quarter of infected mothers' children are infected and die young, infected women "
-    "have 0.8 of the fertility of others, and adults live 6.7 years on average after infection. The range of "
-    "prevalence around their 11.8%, the age pattern of infection and background mortality are assumed. They "
-    "kept the 1992 coefficient of M, which is fitted here."
+    "Stable epidemics are simulated. The proportion S with mother alive is adjusted for selection as in "
+    "Timaeus and Nunn (1997), and true survivorship from 25 is regressed on it and on the mothers' mean age "
+    "M. As in their model of Masaka, a quarter of infected mothers' children are infected and die young, "
+    "infected women have 0.8 of the fertility of others, and adults live 6.7 years on average after "
+    "infection. The range of prevalence around their 11.8%, the age pattern of infection and background "
+    "mortality are assumed. They kept the 1992 coefficient of M, which is fitted here."
 )
 
 

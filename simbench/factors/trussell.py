@@ -25,11 +25,12 @@ REALISTIC = np.array(
 )
 """Pairs of P1/P2 and P2/P3 around the band in which populations lie: the two ratios rise together."""
 METHOD = (
-    "Coale-Trussell fertility schedules give the ages of each group's children, and Coale-Demeny female life "
-    "tables the proportion D of them dead. The multiplier q(x)/D and the time location are regressed on P1/P2 "
-    "and P2/P3. The time location is the exact one when life expectancy rises slowly and steadily. Trussell's "
-    "own grid was not available. The default ranges were chosen from a search for those that come nearest to "
-    "his results, so the agreement shows that the method can give them, and is not an independent check."
+    "Coale-Trussell fertility schedules give the ages of each group's children, and Coale-Demeny female "
+    "life tables the proportion D of them dead. The multiplier q(x)/D and the time location are regressed "
+    "on P1/P2 and P2/P3. The time location is the exact one when life expectancy rises slowly and steadily. "
+    "Trussell's own grid was not available. The default ranges were chosen from a search for those that "
+    "come nearest to his results, so the agreement shows that the method can give them, and is not an "
+    "independent check."
 )
 
 
@@ -48,7 +49,7 @@ class Design(Versioned):
 
 
 def survivorship(family: str, e0: float) -> Floats:
-    """l(x) over `YEARS`. Infant deaths follow a power of age that has Coale and Demeny's separation factor."""
+    """l(x) over `YEARS`. Infant deaths follow a power of age with Coale and Demeny's separation factor."""
     table = model_life_table(family, "female", e0=e0)
     q1 = float(table.q(0, 1))
     lived = (0.01 if family == "east" else 0.05) + 3 * min(q1, 0.1)

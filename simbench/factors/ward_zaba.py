@@ -22,12 +22,12 @@ GROUPS = [f"{age}-{age + 4}" for age in CHILD_AGES]
 DARIKWA = (0.216, 0.121)
 """PREV in Darikwa (2009), table 4.2, and the PREV15 at which the extended model gives his basic additions."""
 METHOD = (
-    "Stable epidemics are simulated, and the Brass-Trussell q(x) from surviving mothers is subtracted from the "
-    "true q(x). The difference is regressed on PREV, prevalence among women aged 15-49, and its square (basic), "
-    "and also on PREV15, that at 15-19 (extended). As in Darikwa's (2009) account of the authors' model, adults "
-    "live 8 years on average after infection and children 2.5, and by default children's later sexual "
-    "infections are ignored. The paper was not available: vertical transmission, the fertility of infected "
-    "women, the age pattern of infection and background mortality are assumed."
+    "Stable epidemics are simulated, and the Brass-Trussell q(x) from surviving mothers is subtracted from "
+    "the true q(x). The difference is regressed on PREV, prevalence among women aged 15-49, and its square "
+    "(basic), and also on PREV15, that at 15-19 (extended). As in Darikwa's (2009) account of the authors' "
+    "model, adults live 8 years on average after infection and children 2.5, and by default children's "
+    "later sexual infections are ignored. The paper was not available: vertical transmission, the fertility "
+    "of infected women, the age pattern of infection and background mortality are assumed."
 )
 
 
@@ -105,13 +105,13 @@ def derive(design: Design, work: Work) -> Result:
     example = _at_darikwas_prevalence(basic, extended)
     gaps = (example["basic"] - example["published"]).abs()
     finding = (
-        f"At PREV = {DARIKWA[0]}, the basic additions are within {gaps[:4].max():.4f} of the published ones for "
-        f"mothers under 35 and {gaps[4:].max():.4f} for older mothers. The published basic coefficients were "
-        "not found, so only their additions at this prevalence can be compared."
+        f"At PREV = {DARIKWA[0]}, the basic additions are within {gaps[:4].max():.4f} of the published ones "
+        f"for mothers under 35 and {gaps[4:].max():.4f} for older mothers. The published basic coefficients "
+        "were not found, so only their additions at this prevalence can be compared."
     )
     text = (
-        f"PREV = {DARIKWA[0]} as in Darikwa (2009), with PREV15 = {DARIKWA[1]}. The last column counts children's "
-        "deaths from their own sexual infections, to show how much that assumption matters."
+        f"PREV = {DARIKWA[0]} as in Darikwa (2009), with PREV15 = {DARIKWA[1]}. The last column counts "
+        "children's deaths from their own sexual infections, to show how much that assumption matters."
     )
     unpublished = [
         line

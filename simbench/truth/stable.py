@@ -164,7 +164,7 @@ class StablePopulation:
         older = np.correlate(own_birth, births, "full")
         # A younger sibling is born only if the mother lives until then.
         younger = np.correlate(_ratio(own_birth, self._l["female"]), births * self._l["female"], "full")
-        return np.arange(-last, last + 1) * STEP, np.r_[younger[:last], older[last:]]
+        return np.linspace(-last, last, 2 * last + 1) * STEP, np.r_[younger[:last], older[last:]]
 
     def siblings_alive(self, low: float, high: float, sex: Sex = "both", reached: float = 15) -> float:
         """The proportion alive among an age group's maternal siblings (of `sex`) who lived to `reached`."""

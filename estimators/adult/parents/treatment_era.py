@@ -3,22 +3,36 @@
 from __future__ import annotations
 
 import math
+from typing import Annotated, Literal
 
 import numpy as np
+import pandas as pd
 
+from estimators.adult.parents import inputs
 from estimators.adult.parents.dating import timaeus_years
-from estimators.adult.parents.inputs import SEX, Parent
-from estimators.adult.parents.intersurvey import Pair, five_or_ten_years_apart
-from estimators.adult.parents.reports import Proportions, label, ratio
+from estimators.adult.parents.inputs import EARLIER, LATER, PARENTS, SEX, Parent
+from estimators.adult.parents.intersurvey import Pair, five_or_ten_years_apart, pair_of
+from estimators.adult.parents.reports import Proportions, Reports, label, ratio
 from estimators.adult.parents.survivorship import GESTATION, joined
+from estimators.core import HIV, Estimate, estimator
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
-from estimators.treatment_era import Reading, around
+from estimators.treatment_era import ASSUMPTIONS, SOURCE, Coefficients, Reading, around, corrected
 
 USUAL_MEAN_AGE = {"mother": 27, "father": 33}
 YOUNGEST, OLDEST = 5, 30
 COHORTS = {"5-24": slice(1, 5), "15-34": slice(3, 7)}
 """Respondents' ages at the earlier survey. Adoption hides fewer deaths from the older set."""
+
+# Invented.
+_SMALL_EPIDEMIC = """\
+year,prevalence,art_coverage,pmtct_coverage
+1980,0,0,0
+1990,0.008,0,0
+2000,0.025,0,0
+2005,0.024,0.05,0.15
+2010,0.021,0.3,0.5
+"""
 
 
 def _hazard(surviving: Floats) -> Floats:
@@ -58,7 +72,91 @@ def cohort_readings(pair: Pair, parent: Parent) -> list[Reading]:
         m = float(mean_age[cohorts].mean() - USUAL_MEAN_AGE[parent] + 2.5 * (step - 1))
         born = pair.first.date - 2.5 * (cohorts.start + cohorts.stop)
         lacking = f"both surveys need living parents and a mean age for the cohorts aged {group} at the first"
-        doubts = lacking if math.isnan(y + m) else note
+        doubts = lacking if math.isnan(y + m) else joined(note, pair.note)
         dates = (pair.first.date, pair.second.date, pair.second.date)
         readings.append(Reading(SEX[parent], group, y, se, m, born, *dates, doubts))
     return readings
+
+
+@estimator(
+    "orphanhood-treatment-era",
+    tables=(PARENTS, HIV),
+    assumptions=(*ASSUMPTIONS, "The mean age is that of recent births, as `births` gives it."),
+    source=SOURCE,
+    examples=(LATER, _SMALL_EPIDEMIC),
+)
+def orphanhood_treatment_era(
+    parents: pd.DataFrame,
+    hiv: pd.DataFrame,
+    *,
+    parent: inputs.WhichParent = "mother",
+    date: inputs.SurveyDate = None,
+    mean_age: inputs.MeanAge = None,
+    age_gap: inputs.AgeGap = None,
+    coefficients: Coefficients = None,
+) -> list[Estimate]:
+    """Orphanhood for mothers or fathers, corrected for a changing epidemic with PMTCT and ART.
+
+        -ln(1 - 45q15) = sum of coefficient x term
+
+    The terms are made of y = -ln S for one group of respondents aged 5 to 34, m, the parents' mean age less
+    27 (mothers) or 33 (fathers), and averages of `prevalence`, `art_coverage` and `pmtct_coverage`. No
+    standard life table is needed. Each estimate refers to the five years around the date that Timaeus's
+    formula gives for that group. Adoption is not corrected, and lowers the youngest groups' estimates most.
+
+    The note gives a 90% prediction interval, and `se` matches it. Both include sampling error if the table
+    has clusters. It is validated on simulations only; the manual's page on factors has the terms and tests.
+    """
+    survey = Reports(parents, parent, date, mean_age, age_gap).now()
+    if math.isnan(survey.date):
+        raise InputError("the date of the survey is needed, to read the HIV series; give --set date=VALUE")
+    return corrected("treatment_era_orphanhood", "45q15", survey_readings(survey, parent), hiv, coefficients)
+
+
+@estimator(
+    "orphanhood-cohort-treatment-era",
+    tables=(PARENTS, PARENTS, HIV),
+    assumptions=(*ASSUMPTIONS, "The same cohorts of respondents answer at both dates, equally well."),
+    source=SOURCE,
+    examples=(EARLIER, LATER, _SMALL_EPIDEMIC),
+)
+def orphanhood_cohort_treatment_era(
+    earlier: pd.DataFrame,
+    later: pd.DataFrame,
+    hiv: pd.DataFrame,
+    *,
+    parent: inputs.WhichParent = "mother",
+    date1: inputs.EarlierDate = None,
+    date2: inputs.LaterDate = None,
+    period: Annotated[
+        Literal["0-4", "0-9"] | None,
+        "Years before the later survey to measure from its years of death, ignoring the earlier table",
+    ] = None,
+    mean_age: inputs.MeanAge = None,
+    age_gap: inputs.AgeGap = None,
+    coefficients: Coefficients = None,
+) -> list[Estimate]:
+    """Cohort survival of parents between two surveys, corrected for a changing epidemic with PMTCT and ART.
+
+        -ln(1 - 45q15) = sum of coefficient x term
+
+    For surveys h = 5 or 10 years apart, y is 20/h times the mean of -ln(S2(x+h)/S1(x)) over the cohorts aged
+    5-24, or 15-34, at the first. m is the parents' mean age less 27 (mothers) or 33 (fathers), plus 2.5 if
+    h = 10. The terms are made of these and of averages of `prevalence`, `art_coverage` and `pmtct_coverage`.
+    Other intervals are interpolated as in `orphanhood-cohort`.
+
+    The note gives a 90% prediction interval, and `se` matches it. Both include sampling error if the tables
+    have clusters. It is validated on simulations only; the manual's page on factors has the terms and tests.
+    """
+    pair = pair_of(
+        earlier,
+        later,
+        parent=parent,
+        date1=date1,
+        date2=date2,
+        period=period,
+        mean_age=mean_age,
+        age_gap=age_gap,
+    )
+    readings = cohort_readings(pair, parent)
+    return corrected("treatment_era_orphanhood_cohort", "45q15", readings, hiv, coefficients)
