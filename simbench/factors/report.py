@@ -41,19 +41,20 @@ def _blocks(exhibit: Exhibit, folder: Path) -> list[Block]:
             exhibit.draw(figure)
             blocks.append(save(figure, folder, exhibit.name, exhibit.title))
     if exhibit.table is not None:
-        table, rows = _table(exhibit.table), len(exhibit.table)
+        worded = exhibit.table.rename(columns=lambda column: column.replace("_", " "))
+        table, rows = _table(worded, exhibit.decimals), len(worded)
         blocks.append(table if rows <= LONGEST_OPEN_TABLE else Fold(f"All {rows} rows", [table]))
     return blocks
 
 
-def _table(frame: pd.DataFrame) -> Table:
-    rows = [[_cell(value) for value in row] for row in frame.itertuples(index=False)]
+def _table(frame: pd.DataFrame, decimals: int = 5) -> Table:
+    rows = [[_cell(value, decimals) for value in row] for row in frame.itertuples(index=False)]
     return Table([str(column) for column in frame], rows)
 
 
-def _cell(value: Any) -> Cell:
+def _cell(value: Any, decimals: int) -> Cell:
     if not isinstance(value, Real):
         return Cell(str(value))
     if math.isnan(value):
         return Cell("", "n")
-    return Cell(f"{value:.4f}" if isinstance(value, float) else str(value), "n")
+    return Cell(f"{value:.{decimals}f}" if isinstance(value, float) else str(value), "n")

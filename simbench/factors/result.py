@@ -28,6 +28,7 @@ class Exhibit(NamedTuple):
     table: pd.DataFrame | None = None
     draw: Callable[[Figure], None] | None = None
     name: str = ""
+    decimals: int = 4
 
 
 class Result(NamedTuple):

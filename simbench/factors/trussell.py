@@ -135,6 +135,6 @@ def derive(design: Design, work: Work) -> Result:
     text = "The largest gap in the multiplier (per cent) and the date (years) at these P1/P2 and P2/P3: "
     pairs = "; ".join(f"{first:g} and {second:g}" for first, second in REALISTIC)
     result = beside_published({"trussell": rows}, METHOD)
-    realistic = Exhibit("At realistic parity ratios", f"{text}{pairs}.", gaps, name="realistic")
+    realistic = Exhibit("At realistic parity ratios", f"{text}{pairs}.", gaps, name="realistic", decimals=2)
     method, *others = result.exhibits
     return result._replace(findings=[finding, *result.findings], exhibits=[method, realistic, *others])

@@ -105,10 +105,14 @@ def derive(design: Design, work: Work) -> Result:
     ]
     verdicts = scores.verdicts(rows[rows["reports"] == "error-free"])
     exhibits = [
-        *_tests(rows, verdicts),
+        *(exhibit._replace(decimals=2) for exhibit in _tests(rows, verdicts)),
         Exhibit("Method", METHOD),
         Exhibit(
-            "Number of terms", "RMSE of the hazard on the choosing set, in per cent.", lengths, name="terms"
+            "Number of terms",
+            "RMSE of the hazard on the choosing set, in per cent.",
+            lengths,
+            name="terms",
+            decimals=2,
         ),
         *_printable(fitted),
     ]
@@ -147,7 +151,7 @@ def _tests(rows: pd.DataFrame, verdicts: pd.DataFrame) -> Iterator[Exhibit]:
         yield Exhibit("By country", text, by_country.rename(columns={"source": "country"}), name="countries")
     yield Exhibit(
         "Misreporting",
-        "In per cent. `misreported` has adoption, omitted child deaths and age heaping. `overstated` has "
+        "In per cent. Misreported has adoption, omitted child deaths and age heaping. Overstated has "
         f"true reports, and gives the new corrections a prevalence {scores.OVERSTATED - 1:.0%} too high.",
         scores.misreporting(rows),
         name="misreporting",
