@@ -15,7 +15,7 @@ _FINDINGS = (
     "“Typically off” is the root mean square error (RMSE) as per cent of the truth, averaged over a method's "
     "age groups or periods, and over the experiment's settings and surveys. Each estimate is compared with "
     "the truth for its own date. A difference is reported only if it is beyond Monte Carlo error, with 99% "
-    "confidence. The findings hold for these scenarios, whose reporting errors are partly assumed."
+    "confidence."
 )
 _STEPS = (
     "Every method is run four times on each population. When everyone answers without error, the dead and "
@@ -72,6 +72,15 @@ def _findings(scores: Scores, rankings: list[findings.Ranking]) -> list[Block]:
     if not rankings:
         blocks.append(Paragraph("No estimate could be compared with a truth."))
     blocks += [*findings.sensitivity(scores), *findings.cautions(scores)]
+    errors = ", ".join(_errors_made(scores))
+    limits = (
+        f"Only these reporting errors are made, at sizes that are partly assumed: {errors}."
+        if errors
+        else "No reporting errors are made."
+    )
+    blocks.append(
+        Paragraph(f"{limits} A method whose real weakness is some other error is flattered.", "Limits.")
+    )
     outside = any(method["outside"] for method in scores.methods.values())
     return [*blocks, Paragraph(_FINDINGS + (f" {words.OUTSIDE_NOTE}" if outside else ""), quiet=True)]
 
@@ -126,6 +135,11 @@ def _coverage(scores: Scores) -> list[Block]:
     )
 
 
+def _errors_made(scores: Scores) -> list[str]:
+    cells = (cell["settings"]["reporting"] for cell in scores.manifest["cells"])
+    return list({kind: None for errors in cells for kind, error in errors.items() if error["enabled"]})
+
+
 def _about(scores: Scores) -> list[Block]:
     manifest = scores.manifest
     settings = [cell["settings"] for cell in manifest["cells"]]
@@ -134,15 +148,12 @@ def _about(scores: Scores) -> list[Block]:
         for cell in settings
         for name, survey in cell["surveys"].items()
     }
-    errors = {
-        kind: None for cell in settings for kind, error in cell["reporting"].items() if error["enabled"]
-    }
     facts = {
         "Alive at the end": words.listing(
             [f"{size:,}" for size in sorted({c["population"]["size"] for c in settings})]
         ),
         "Surveys": words.listing(list(surveys), 20),
-        "Reporting errors": ", ".join(errors) or "none",
+        "Reporting errors": ", ".join(_errors_made(scores)) or "none",
         "Varied": ", ".join(scores.varied) or "nothing",
         "Seed": str(manifest["seed"]),
         "Model version": str(manifest["model_version"]),

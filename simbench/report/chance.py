@@ -27,25 +27,28 @@ def margin(mcse: Any, replicates: Any, confidence: float = 0.95) -> Any:
     return mcse * special.stdtrit(freedom, (1 + confidence) / 2)
 
 
-def is_clear(effect: Any, mcse: Any, replicates: Any) -> Any:
-    """Whether an effect is beyond Monte Carlo error (and rounding error)."""
-    return np.abs(effect) > margin(mcse, replicates, FINDING) + 1e-9
+def is_clear(effect: Any, mcse: Any, replicates: Any, among: int = 1) -> Any:
+    """Whether an effect is beyond Monte Carlo error (and rounding error).
+
+    One that was picked from `among` many must clear a higher bar (Bonferroni).
+    """
+    return np.abs(effect) > margin(mcse, replicates, 1 - (1 - FINDING) / among) + 1e-9
 
 
-def differ(a: Any, b: Any, score: str, other: str | None = None) -> bool:
+def differ(a: Any, b: Any, score: str, other: str | None = None, among: int = 1) -> bool:
     """Whether `score` in row a clearly differs from the same score (or `other`) in row b."""
     (x, x_error), (y, y_error) = (
         (getattr(row, name), getattr(row, f"{name}_mcse") * getattr(row, f"{name}_noise"))
         for row, name in ((a, score), (b, other or score))
     )
-    return bool(is_clear(x - y, np.linalg.norm(x_error - y_error), min(a.replicates, b.replicates)))
+    return bool(is_clear(x - y, np.linalg.norm(x_error - y_error), min(a.replicates, b.replicates), among))
 
 
-def undercovers(coverage: Any, replicates: Any) -> Any:
+def undercovers(coverage: Any, replicates: Any, among: int = 1) -> Any:
     """Whether honest 95% intervals would hardly ever cover so seldom, by the binomial distribution."""
     n = np.asarray(replicates).astype(int)
     covered = np.ceil(np.nan_to_num(coverage, nan=1.0) * n - 1e-9)
-    return special.bdtr(covered, n, 0.95) < (1 - FINDING) / 2
+    return special.bdtr(covered, n, 0.95) < (1 - FINDING) / 2 / among
 
 
 def noise(values: NDArray[np.float64]) -> NDArray[np.object_]:

@@ -48,38 +48,44 @@ def draw(figure: Figure, scores: Scores, name: str, usual: bool = False) -> Pict
         return Paragraph(f"No scores match the figure “{title}”.", quiet=True)
     panels = [panel._replace(points=_scaled(figure, panel)) for panel in layout.panels]
     names = _bar_names(figure, panels) if figure.y in BARS else _series_names(panels)
-    shared = len(names) <= style.MOST_SERIES
+    one_legend = len(names) <= style.MOST_SERIES
     curves = [_true_curves(figure, scores, panel) for panel in panels]
-    looks = {name: number for number, name in enumerate(names)} if shared else {}
-    legend = (_legend(figure, looks, layout) if shared else []) + _truth_legend(figure, curves)
-    sheet = _sheet(
-        title, layout, panels, legend, 0 if shared else max(map(len, names)), _note(figure, layout, names)
-    )
-    for axes, panel, curve in zip(sheet.panels, panels, curves, strict=True):
-        own = looks if shared else _looks(_series_names([panel]), looks)
+    looks = {name: number for number, name in enumerate(names)} if one_legend else {}
+    legend = (_legend(figure, looks, layout) if one_legend else []) + _truth_legend(figure, curves)
+    beside = 0 if one_legend else max(map(len, names))
+    sheet = _sheet(title, layout, legend, beside, _note(figure, layout, names))
+    for place, (axes, panel, curve) in enumerate(zip(sheet.panels, panels, curves, strict=True)):
+        own = looks if one_legend else _looks(_series_names([panel]), looks)
+        _mark(axes, figure, panel.points, own, curve, layout.numeric, joined=figure.x not in scores.designed)
+        if not layout.numeric:
+            written = place % layout.columns == 0 or not layout.same_rows
+            marks.name_rows(axes, list(panel.points["x"].unique()), written)
+        if not one_legend:
+            handles, labels = zip(*_legend(figure, own, layout), strict=True)
+            axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1.03))
         sheet.name_panel(axes, panel.title)
-        if figure.y in BARS:
-            marks.bars(axes, _segments(figure, panel.points, names))
-        elif layout.numeric:
-            marks.true_curves(axes, curve)
-            joined = figure.x not in scores.designed
-            marks.lines(
-                axes,
-                panel.points,
-                own,
-                joined,
-                dated=figure.x == "date",
-                truth=figure.y == "estimate" and not curve,
-            )
-        else:
-            marks.dots(axes, panel.points, own, truth=figure.y == "estimate")
-        if not shared:
-            axes.legend(
-                *zip(*_legend(figure, own, layout), strict=True), loc="upper left", bbox_to_anchor=(1, 1.03)
-            )
         _label_axes(axes, figure, panel, layout.numeric)
     _share_scales(figure, sheet.panels, panels, layout.numeric)
     return style.save(sheet.figure, scores.folder, name, title, f"Saved as figures/{name}.png and .svg.")
+
+
+def _mark(
+    axes: Axes,
+    figure: Figure,
+    points: pd.DataFrame,
+    looks: Mapping[str, int],
+    curves: Mapping[str, pd.Series],
+    numeric: bool,
+    joined: bool,
+) -> None:
+    truth = figure.y == "estimate" and not curves
+    if figure.y in BARS:
+        marks.bars(axes, _segments(figure, points, list(looks)))
+    elif numeric:
+        marks.true_curves(axes, curves)
+        marks.lines(axes, points, looks, joined, dated=figure.x == "date", truth=truth)
+    else:
+        marks.dots(axes, points, looks, truth)
 
 
 def _factor(figure: Figure, panel: Panel) -> int:
@@ -145,7 +151,7 @@ def _true_curves(figure: Figure, scores: Scores, panel: Panel) -> dict[str, pd.S
         return {}
     curves = values.first().unstack(0) * _factor(figure, panel)
     found = {"truth": curves.pop(measures[0])}
-    if curves.shape[1] and not np.allclose(curves.iloc[:, 0], found["truth"], equal_nan=True):
+    if curves.shape[1] and not np.allclose(curves.iloc[:, 0], found["truth"], rtol=0.05, equal_nan=True):
         found["truth without AIDS"] = curves.iloc[:, 0]
     return found
 
@@ -167,29 +173,25 @@ def _truth_legend(figure: Figure, curves: Sequence[dict[str, pd.Series]]) -> lis
 
 
 def _sheet(
-    title: str,
-    layout: Layout,
-    panels: Sequence[Panel],
-    legend: Sequence[tuple[Artist, str]],
-    letters: int,
-    note: str,
+    title: str, layout: Layout, legend: Sequence[tuple[Artist, str]], beside: int, note: str
 ) -> style.Sheet:
-    """`letters` is the longest name in a legend beside each panel, or 0 if they share one."""
-    right = 0.75 + style.LETTER * letters if letters else 0.2
+    """`beside` is the longest name in a legend beside each panel, or 0 if they share one."""
+    right = 0.75 + style.LETTER * beside if beside else 0.2
+    points = [panel.points for panel in layout.panels]
     if layout.numeric:
-        heights, left = [2.3 if len(panels) > 1 else 3.4] * len(panels), 0.75
+        heights, left = [2.3 if len(points) > 1 else 3.4] * len(points), 0.75
     else:
-        pitches = [
-            0.15 + 0.06 * min(panel.points.groupby("x")["series"].nunique().max(), 6) for panel in panels
-        ]
-        heights = [
-            0.25 + pitch * panel.points["x"].nunique() for pitch, panel in zip(pitches, panels, strict=True)
-        ]
-        left = 0.3 + style.LETTER * max(len(name) for panel in panels for name in panel.points["x"])
-        if letters:
-            heights = [max(height, 1.5) for height in heights]
+        heights = [max(_height_of_rows(one), 1.5 if beside else 0) for one in points]
+        left = 0.3 + style.LETTER * max(len(name) for one in points for name in one["x"])
+    if layout.same_rows:
+        return style.Sheet(title, heights, layout.columns, legend, 0.15, right, note, labels=left - 0.15)
     columns = min(layout.columns, 2) if left + right > 2 else layout.columns
     return style.Sheet(title, heights, columns, legend, left, right, note)
+
+
+def _height_of_rows(points: pd.DataFrame) -> float:
+    series = points.groupby("x")["series"].nunique()
+    return 0.25 + len(series) * (0.15 + 0.06 * min(series.max(), 6))
 
 
 def _label_axes(axes: Axes, figure: Figure, panel: Panel, numeric: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -130,7 +131,7 @@ def advice(scores: Scores, ranking: Ranking) -> Paragraph:
 
 
 def sensitivity(scores: Scores) -> list[Paragraph]:
-    """For each varied setting, and for surveys of one kind, the largest changes in bias between two of its values."""
+    """The largest changes in bias between two values of each varied setting, or two surveys of a kind."""
     rows = scores.dependable(scores.headline(scores.final)).dropna(subset="relative_bias")
     found = []
     several_surveys = rows["survey"].nunique() > rows["kind"].nunique()
@@ -141,7 +142,9 @@ def sensitivity(scores: Scores) -> list[Paragraph]:
         changes = sorted(_changes(scores, rows, key), reverse=True)
         text = " ".join(sentence for _, sentence in changes[:3])
         found.append(
-            Paragraph(text or "No method's bias changes by more than Monte Carlo error.", f"By {key}.")
+            Paragraph(
+                text or "No change in any method's bias stands out from Monte Carlo error.", f"By {key}."
+            )
         )
     return found
 
@@ -151,11 +154,13 @@ def _changes(scores: Scores, rows: pd.DataFrame, key: str) -> list[tuple[float, 
     by = ["measure", "method", *(["kind"] if key == "survey" else [])]
     settings = average(rows, [*by, *scores.cell, "survey"])
     largest: dict[str, tuple[float, str]] = {}
-    for (measure, method, *_), levels in average(settings, [*by, key]).groupby(by):
+    compared = average(settings, [*by, key]).groupby(by)
+    pairs = max(sum(math.comb(size, 2) for size in compared.size()), 1)
+    for (measure, method, *_), levels in compared:
         levels = levels[levels["estimates"] == levels["estimates"].max()]
         a, b = (levels.loc[i] for i in sorted(levels["relative_bias"].agg(["idxmin", "idxmax"])))
         change = abs(b.relative_bias - a.relative_bias)
-        if differ(a, b, "relative_bias") and change > largest.get(measure, (0,))[0]:
+        if differ(a, b, "relative_bias", among=pairs) and change > largest.get(measure, (0,))[0]:
             ends = [f"{words.percent(end.relative_bias, True)} ({words.short(end[key])})" for end in (a, b)]
             said = f"The bias of {scores.name(method)} in {measure} goes from {ends[0]} to {ends[1]}."
             largest[measure] = change, said
@@ -176,13 +181,12 @@ def cautions(scores: Scores) -> list[Paragraph]:
     found = []
     covered = coverage(scores)
     if len(covered):
-        short = [
-            scores.name(name) for name in covered[covered["short"]].sort_values("coverage")["method"].unique()
-        ]
+        missing = covered[undercovers(covered["coverage"], covered["replicates"], among=len(covered))]
+        short = [scores.name(name) for name in missing.sort_values("coverage")["method"].unique()]
         text = (
             f"The 95% intervals of {words.listing(short)} miss the truth too often for at least one measure."
             if short
-            else "No method's 95% intervals fall short of their coverage by more than Monte Carlo error."
+            else "No shortfall in the coverage of 95% intervals stands out from Monte Carlo error."
         )
         found.append(Paragraph(text, "Intervals."))
     lost = scores.final.groupby("method")[["failures", "replicates"]].sum()

@@ -57,7 +57,7 @@ def lines(
 
 def dots(axes: Axes, points: pd.DataFrame, looks: Mapping[str, int], truth: bool) -> None:
     """A row for each name, with its series one under another."""
-    row, labels = pd.factorize(points["x"])
+    row = pd.factorize(points["x"])[0]
     order = points["series"].map(list(looks).index).groupby(row)
     points = points.assign(place=row + 0.7 * ((order.rank() - 0.5) / order.transform("size") - 0.5))
     for name, own in points.groupby("series", sort=False):
@@ -66,7 +66,6 @@ def dots(axes: Axes, points: pd.DataFrame, looks: Mapping[str, int], truth: bool
         _whiskers(axes, (own["low"], own["place"]), (own["high"], own["place"]), look["color"])
     if truth:
         axes.plot(points["truth"].to_numpy(), points["place"].to_numpy(), **TRUTH)
-    _name_rows(axes, list(labels))
 
 
 def bars(axes: Axes, rows: pd.DataFrame) -> None:
@@ -85,7 +84,6 @@ def bars(axes: Axes, rows: pd.DataFrame) -> None:
         right, left = right + np.maximum(width, 0), left + np.minimum(width, 0)
     axes.plot(rows["y"].to_numpy(), place, zorder=3, **TOTAL)
     _whiskers(axes, (rows["low"], place), (rows["high"], place), "black")
-    _name_rows(axes, list(rows.index))
 
 
 def _whiskers(axes: Axes, start: tuple[Any, Any], end: tuple[Any, Any], colour: str) -> None:
@@ -94,12 +92,12 @@ def _whiskers(axes: Axes, start: tuple[Any, Any], end: tuple[Any, Any], colour: 
     axes.add_collection(LineCollection(list(ends), colors=colour, linewidths=0.8), autolim=False)
 
 
-def _name_rows(axes: Axes, labels: Sequence[str]) -> None:
+def name_rows(axes: Axes, labels: Sequence[str], written: bool) -> None:
     """Plain text and faint bands, since ticks are the slowest part of a figure to draw."""
     axes.set_ylim(len(labels) - 0.5, -0.5)
     axes.set_yticks([])
     across = axes.get_yaxis_transform()
-    for place, label in enumerate(labels):
+    for place, label in enumerate(labels if written else ()):
         axes.text(-0.02, place, label, transform=across, ha="right", va="center")
     bands = [[(0, y - 0.5), (1, y - 0.5), (1, y + 0.5), (0, y + 0.5)] for y in range(1, len(labels), 2)]
     axes.add_collection(PolyCollection(bands, transform=across, facecolor="#f3f3f3", zorder=0), autolim=False)

@@ -41,6 +41,12 @@ class Layout:
     undependable: int
     """Estimates left out for failing in most replicates."""
 
+    @property
+    def same_rows(self) -> bool:
+        """Whether panels side by side have rows of the same names, which then need writing only once."""
+        names = [list(panel.points["x"].unique()) for panel in self.panels]
+        return not self.numeric and all(own == names[i - i % self.columns] for i, own in enumerate(names))
+
 
 def lay_out(figure: Figure, scores: Scores, usual: bool = False) -> Layout | None:
     """None if no scores match."""

@@ -83,13 +83,15 @@ class Sheet:
         left: float = 0.75,
         right: float = 0.2,
         note: str = "",
+        labels: float = 0.0,
     ) -> None:
         """`heights` has one entry for each panel; `left` and `right` are the margins of each.
 
-        `note` is small print at the foot, so that a saved figure explains itself.
+        `note` is small print at the foot, so that a saved figure explains itself. `labels` is room at the
+        far left, for names that serve a whole row of panels.
         """
         panel = {1: 6.0, 2: 3.7}.get(columns, 2.7) - (0.5 if left + right > 2 else 0)
-        width = columns * (left + panel + right)
+        width = labels + columns * (left + panel + right)
         title = textwrap.fill(title, int(width / 0.098))
         entry = 0.7 + LETTER * max((len(label) for _, label in legend), default=0)
         across = max(int((width - 0.2) / entry), 1)
@@ -113,7 +115,7 @@ class Sheet:
         for place, own in enumerate(heights):
             row, column = divmod(place, columns)
             bottom = top + sum(rows[:row]) + row * (above + below) + above + own
-            x = column * (left + panel + right) + left
+            x = labels + column * (left + panel + right) + left
             self.panels.append(
                 self.figure.add_axes((x / width, 1 - bottom / height, panel / width, own / height))
             )

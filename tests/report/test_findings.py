@@ -104,6 +104,12 @@ def test_chance_is_called_a_finding_once_in_a_hundred(replicates):
     assert replicates == 3 or is_clear(means["y"], independent, replicates).mean() > 0.01 + tolerance
 
 
+def test_the_largest_of_many_chance_effects_is_not_a_finding():
+    rows = null_rows(np.random.default_rng(0).normal(size=(2000, 16)))
+    assert is_clear(rows["y"], rows["y_mcse"], 16).any()
+    assert not is_clear(rows["y"], rows["y_mcse"], 16, among=len(rows)).any()
+
+
 def test_coverage_is_judged_by_the_number_of_replicates():
     assert undercovers(np.array([0.875, 0.875, 0.5, np.nan]), [16, 1000, 16, 16]).tolist() == [
         False,
