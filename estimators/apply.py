@@ -66,8 +66,10 @@ def read_tables(
     names: Sequence[str | None] = [sheet] if isinstance(sheet, str) else sheet or [None]
     if len(names) not in (1, len(sources)):
         raise InputError(f"{len(names)} sheets are named for {len(sources)} files; name one, or one for each")
+    keep = tuple(method.settings)
+    verbatim = [name for name, setting in method.settings.items() if not setting.is_number]
     requests = [
-        Request(table, tuple(method.settings), by, columns, names[place % len(names)], decimal, encoding)
+        Request(table, keep, by, columns, names[place % len(names)], decimal, encoding, verbatim)
         for place, table in enumerate(method.tables[: len(sources)])
     ]
     sheets = list(map(load, sources, requests))

@@ -52,6 +52,10 @@ class Setting:
         return READ_AS_DATE in self._alternatives
 
     @property
+    def is_number(self) -> bool:
+        return self.is_date or any(kind in (int, float, Any) for kind in self._alternatives)
+
+    @property
     def accepts(self) -> str:
         """What may be given, in words."""
         kinds = [_PLAIN_TYPES[kind] for kind in self._alternatives if kind in _PLAIN_TYPES]

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from estimators.core.dates import calendar_dates
+from estimators.core.names import key
 from estimators.core.rows import refuse, source
 from estimators.reading.numbers import Readings, marks_shown, readings, usual_mark
 from estimators.reading.request import Field, Request, notes
@@ -71,6 +72,7 @@ def _cleaned(cell: Any, field: Field | None) -> Any:
 
 def interpret(columns: dict[Field, Cells], rows: pd.DataFrame, request: Request, delimiter: str) -> None:
     """Replace the text of numbers and dates by their values. What is neither is left to be refused."""
+    verbatim = set(map(key, request.verbatim))
     numeric = {
         field: {
             place: readings(cell, per_cent=_kind(field) == "proportion")
@@ -78,7 +80,7 @@ def interpret(columns: dict[Field, Cells], rows: pd.DataFrame, request: Request,
             if isinstance(cell, str)
         }
         for field, cells in columns.items()
-        if not is_label(field)
+        if not is_label(field) and (field.column or key(field.name) not in verbatim)
     }
     shown = {field: marks_shown(found.values()) for field, found in numeric.items()}
     in_file = set().union(*shown.values())

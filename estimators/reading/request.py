@@ -40,6 +40,7 @@ class Request:
     sheet: str | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
+    verbatim: Sequence[str] = ()  # kept columns that are not numbers: the list 1,6 must not become 1.6
 
     def headers(self, cells: Sequence[object]) -> list[str]:
         """A header row after the user's mapping. A mapped header displaces one that had its name."""

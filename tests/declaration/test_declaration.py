@@ -5,7 +5,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from estimators import Column, Date, Estimate, Form, InputError, Table, by_age_group, estimator, refuse
+from estimators import (
+    Column,
+    Date,
+    Estimate,
+    Form,
+    InputError,
+    Table,
+    by_age_group,
+    estimate,
+    estimator,
+    refuse,
+)
 from estimators.core import HIV, coefficient_table, data_table, hiv_at, repeated
 from estimators.core.output import to_csv
 
@@ -140,3 +151,8 @@ def test_a_header_that_spells_out_a_setting_supplies_it():
         parents.rows(pd.DataFrame({"Fathers alive": [1]}), parent="mother")
     with pytest.raises(InputError, match="could both be alive"):
         parents.rows(pd.DataFrame({"Mother alive": [1], "Fathers alive": [2]}))
+
+
+def test_a_list_in_a_context_column_is_not_a_number_with_a_decimal_comma(tmp_path):
+    (tmp_path / "a.csv").write_text('age,born,dead,date,ages\n15-19,"1,000",10,2001,"1,6"\n')
+    assert estimate(toy, tmp_path / "a.csv")[["value", "note"]].to_numpy().tolist() == [[0.01, "(1, 6)"]]

@@ -81,6 +81,7 @@ def test_own_estimator(follow):
     assert scored("compare/summary.csv") == {"brass", "proportion-dead"}
 
 
-def test_own_country(follow):
+def test_own_country(follow, monkeypatch):
+    monkeypatch.setattr("simbench.calibration.calibrate.SIZE", 100_000)
     follow("own-country.md")
     assert scored("biases/summary.csv") == {"brass", "ward-zaba", "orphanhood", "orphanhood-hiv"}
