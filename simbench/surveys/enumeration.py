@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from simbench.population.ledger import MALE, Ledger, Rows
 from simbench.scenario.reporting.ages import AgeErrors
-from simbench.scenario.surveys import Survey
 from simbench.surveys.ages import Uniform
 
 KINDS = ("census_undercount", "non_residents")
@@ -15,21 +14,20 @@ ADULT = 18
 
 
 def times_counted(
-    errors: AgeErrors, ledger: Ledger, survey: Survey, rows: Rows, uniform: Uniform
+    errors: AgeErrors, ledger: Ledger, date: float, rows: Rows, uniform: Uniform
 ) -> NDArray[np.float64]:
     """0, 1 or 2 for each of `rows`, by true age and sex."""
     times = np.ones(len(rows))
     away, undercount = errors.non_residents, errors.census_undercount
-    undercounted = undercount.enabled and survey.kind == "census"
-    if not (away.enabled or undercounted):
+    if not (away.enabled or undercount.enabled):
         return times
-    age, male = survey.date - ledger.birth[rows], ledger.sex[rows] == MALE
+    age, male = date - ledger.birth[rows], ledger.sex[rows] == MALE
     if away.enabled:
         share = np.where(age < ADULT, away.children, np.where(male, away.men, away.women))
         slip, change = (away.left_out, -1) if away.rule == "de_facto" else (away.counted_twice, 1)
         times[uniform("non_residents", rows) < share * slip] += change
-    if undercounted:
-        missed = float(undercount.missed.at(survey.date)) * np.where(male, undercount.male_ratio, 1.0)
+    if undercount.enabled:
+        missed = float(undercount.missed.at(date)) * np.where(male, undercount.male_ratio, 1.0)
         missed[age < 5] *= undercount.child_ratio
         missed[(age >= 20) & (age < 35)] *= undercount.young_adult_ratio
         times[uniform("census_undercount", rows) < missed] = 0

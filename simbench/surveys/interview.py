@@ -42,7 +42,11 @@ class Respondents(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Interview:
-    """What a questionnaire is given. Interviews made from one another share their work."""
+    """What a questionnaire is given. Interviews made from one another share their work.
+
+    Until it is sampled, a sample survey is a census without undercount, so answers must depend on `is_sample`
+    and `errors`, never on `survey.kind`.
+    """
 
     ledger: Ledger
     truth: Truth
@@ -67,8 +71,9 @@ class Interview:
 
     @cached_property
     def errors(self) -> Reporting:
-        """The errors made at this stage: none at `complete` and `survivors`."""
-        return self.reporting if self.stage in STAGES[2:] else self.reporting.only(())
+        """The errors made at this stage: none at `complete` and `survivors`, and no undercount in a sample."""
+        kinds = set(self.reporting.enabled_kinds()) if self.stage in STAGES[2:] else set()
+        return self.reporting.only(kinds if self.survey.kind == "census" else kinds - {"census_undercount"})
 
     @property
     def is_sample(self) -> bool:
@@ -93,6 +98,10 @@ class Interview:
     def at(self, stage: str, reporting: Reporting | None = None) -> Interview:
         """The same survey at another stage, and perhaps with other errors."""
         return replace(self, stage=stage, reporting=self.reporting if reporting is None else reporting)
+
+    def of(self, survey: Survey) -> Interview:
+        """Another survey of the same population. With the same date and interval, it shares unsampled work."""
+        return replace(self, survey=survey)
 
     def everyone(self) -> Interview:
         """The same stage without sampling."""
@@ -145,10 +154,11 @@ class Interview:
     def remember(self, key: Hashable, compute: Callable[[], T], errors: tuple[str, ...] | None = None) -> T:
         """Compute once for all stages with the same people and the same `errors` (by default, all)."""
         made = tuple(item for item in self._made if errors is None or item[0] in errors)
-        return self._once((key, self.stage == "complete", self.is_sample, made), compute)
+        design = self.survey if self.is_sample else self.survey.interval
+        return self._once((key, self.stage == "complete", design, made), compute)
 
     def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        key = (key, self.survey)
+        key = (key, self.date)
         if key not in self._cache:
             self._cache[key] = compute()
         return self._cache[key]
@@ -168,7 +178,8 @@ class Interview:
     @property
     def _sample(self) -> sampling.Sample:
         return self._once(
-            "sample", lambda: sampling.draw_sample(self.ledger, self.survey, self._family, self.uniform)
+            ("sample", self.survey),
+            lambda: sampling.draw_sample(self.ledger, self.survey, self._family, self.uniform),
         )
 
     def _select(self, low: float, high: float, sex: int | str | None) -> Respondents:
@@ -185,7 +196,7 @@ class Interview:
             age = self.reported_age(rows)
         if any(kind in made for kind in enumeration.KINDS):
             weight = weight * enumeration.times_counted(
-                self.errors, self.ledger, self.survey, rows, self.uniform
+                self.errors, self.ledger, self.date, rows, self.uniform
             )
         return _subset(Respondents(rows, age, weight, cluster), weight > 0)
 

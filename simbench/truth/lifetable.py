@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +15,7 @@ _HIGHEST_OPEN = int(np.searchsorted(AGES, 100))
 _INTERVALS = np.arange(len(AGES))
 
 
+@lru_cache(maxsize=512)
 def overlap(x: float, n: float) -> Floats:
     """The share of each age interval that lies between ages x and x + n."""
     return np.maximum(np.minimum(AGES + WIDTHS, x + n) - np.maximum(AGES, x), 0) / WIDTHS

@@ -127,17 +127,17 @@ class Truth:
     def _measure(self, measure: str, sex: str, periods: Periods) -> Floats:
         if measure in _OF_MOTHERS:
             return self._fertility(measure, periods)
-        tables = self._life_tables(sex, periods, measure.endswith(NON_AIDS))
-        measure = measure.removesuffix(NON_AIDS)
-        if span := _SPAN.fullmatch(measure):
+        measure, non_aids = measure.removesuffix(NON_AIDS), measure.endswith(NON_AIDS)
+        span, expectancy = _SPAN.fullmatch(measure), _EXPECTANCY.fullmatch(measure)
+        if not (span or expectancy or measure in ("nmr", "pnmr")):
+            return np.full(len(periods), math.nan)
+        tables = self._life_tables(sex, periods, non_aids)
+        if span:
             return (tables.q if span[2] == "q" else tables.m)(float(span[3]), float(span[1]))
-        if expectancy := _EXPECTANCY.fullmatch(measure):
+        if expectancy:
             return tables.e(int(expectancy[1]))
-        if measure == "nmr":
-            return tables.q(0, 1 / 12)
-        if measure == "pnmr":
-            return tables.q(0, 1) - tables.q(0, 1 / 12)
-        return np.full(len(periods), math.nan)
+        neonatal = tables.q(0, 1 / 12)
+        return neonatal if measure == "nmr" else tables.q(0, 1) - neonatal
 
     def _fertility(self, measure: str, periods: Periods) -> Floats:
         events = self._events_in("female", periods)

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from estimators.errors import InputError
 from simbench.population.ledger import FEMALE, MALE
 from simbench.scenario.reporting import Reporting
+from simbench.scenario.surveys import Survey
 from simbench.surveys.interview import shared
 from simbench.surveys.questionnaires.hiv import hiv
 from tests.surveys.helpers import interview, invented, ledger_of
@@ -76,6 +77,15 @@ def test_shared_work_is_done_once_for_each_distinct_view():
         ("survivors", 2015, 1),
         ("survivors", 2025, 2),
     ]
+
+
+def test_surveys_of_one_date_share_only_what_cannot_differ():
+    census = interview(CROWD, "survivors", census_undercount={})
+    small, large = (census.of(Survey(kind="sample", date=2025.0, women=women)) for women in (1000, 4000))
+    assert small.respondents() is census.respondents() is small.at("reported").respondents()
+    assert len(census.at("reported").respondents().rows) < N
+    sizes = [len(sample.at("sampled").respondents().rows) for sample in (small, large)]
+    assert 3 * sizes[0] < sizes[1] < N / 4
 
 
 def test_a_round_before_the_simulation_is_refused():
