@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -59,4 +60,9 @@ def cluster(address: str) -> Iterator[None]:
             yield
         except (KilledWorker, FutureCancelledError, ClosedClientError) as error:
             lost = "Dask workers keep dying" if isinstance(error, KilledWorker) else "The scheduler was lost"
+            # Closing a client that is trying to reconnect logs a traceback, which says no more than this.
+            log = logging.getLogger("distributed.client")
+            log.disabled = True
+            client.close()
+            log.disabled = False
             raise Stopped(f"{lost}. Finished replicates are saved; run the same command again.") from error

@@ -2,12 +2,15 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 from importlib.resources import files
 
 import pytest
 
+from estimators.errors import InputError
+from simbench.study import cluster
 from simbench.study.run import run
 from tests.study.helpers import assert_same_results, experiment, wait_for
 
@@ -107,3 +110,12 @@ def test_dask_without_a_shared_disk_survives_a_dead_worker_and_gives_the_same_re
     summary = run(path, out=home / "local", jobs=1)
     assert_same_results(home / "out", home / "local")
     assert summary.query("method == 'given'")["mean"].tolist() == [0.1] * 4
+
+
+def test_an_address_with_no_scheduler_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            run(experiment(tmp_path), out=tmp_path / "out", scheduler=address)

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -96,3 +98,9 @@ def test_a_design_uses_each_part_of_each_range_once(tmp_path):
 @pytest.mark.parametrize("name", builtin("experiments"))
 def test_built_in_experiments_are_valid(name):
     assert make_plan(name).experiment.question
+
+
+def test_the_manuals_example_is_valid(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "experiments.md").read_text(encoding="utf-8")
+    (tmp_path / "example.toml").write_text(manual.split("```toml")[1].split("```")[0])
+    assert [len(cells) for cells in make_plan(tmp_path / "example.toml").populations] == [3, 3]
