@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,7 +92,7 @@ class Replicate:
         self.seconds: dict[str, float] = {}
         self._rows: list[tuple[Any, ...]] = []
         self._notes: dict[str, str] = {}
-        self._views: dict[tuple[int, str], Interview] = {}
+        self._views: dict[str, Interview] = {}
         self._calls: dict[Hashable, tuple[Filled, list[Row]]] = {}
 
     def run(self) -> dict[str, pd.DataFrame]:
@@ -105,10 +106,11 @@ class Replicate:
         with self._timing("truth"):
             self.truth = Truth(ledger)
             truth_table = self.truth.table()
-        for survey, users in _batches(task.cells, max(SHARED_LIVES // max(len(ledger), 1), 1)):
-            self._start_afresh(survey)
+        for batch in _batches(task.cells, max(SHARED_LIVES // max(len(ledger), 1), 1)):
+            first, name = batch[0]
+            self._start_afresh(first.scenario.surveys[name])
             with np.errstate(all="ignore"):  # an undefined estimate is reported as such, not by a warning
-                for cell, name in users:
+                for cell, name in batch:
                     self._survey(cell, name)
         estimates = pd.DataFrame(self._rows, columns=list(COLUMNS)).astype(COLUMNS)
         notes = pd.DataFrame(list(self._notes.items()), columns=["survey", "note"], dtype="str")
@@ -126,16 +128,18 @@ class Replicate:
         """The survey at one of the four stages, or with one kind of error alone."""
         if not self._allowance.has_room(memory.TABLE_BYTES * len(self.truth.ledger)):
             self._start_afresh(self._interview.survey)
-        if (cell.number, stage) not in self._views:
+        if stage not in self._views:
             reporting = cell.scenario.reporting
             if stage in STAGES:
                 view = self._interview.at(stage, reporting)
             else:
                 view = self._interview.at("reported", reporting.only([stage.removeprefix(ONLY)]))
-            self._views[cell.number, stage] = view
-        return self._views[cell.number, stage]
+            self._views[stage] = view
+        return self._views[stage]
 
     def _survey(self, cell: Cell, name: str) -> None:
+        self._interview = self._interview.of(cell.scenario.surveys[name])
+        self._views.clear()
         kinds = cell.scenario.reporting.enabled_kinds() if self.task.split_errors else ()
         for method in cell.methods:
             if plan := method.sources(name, self._interview.survey):
@@ -211,15 +215,21 @@ class Replicate:
                 self.seconds[part] = self.seconds.get(part, 0.0) + time.process_time() - start
 
 
-def _batches(cells: Sequence[Cell], size: int) -> Iterator[tuple[Survey, list[tuple[Cell, str]]]]:
-    """Each distinct survey, with the cells that have it and their name for it, `size` cells at a time."""
-    users: dict[Survey, list[tuple[Cell, str]]] = {}
+def _batches(cells: Sequence[Cell], size: int) -> Iterator[list[tuple[Cell, str]]]:
+    """Cells and their surveys' names, grouped by the dates of the rounds, `size` cells at a time.
+
+    A census and a sample with the same rounds differ only at the last stage, so they share the others.
+    """
+    rounds: dict[tuple[float, float], dict[int, list[tuple[Cell, str]]]] = {}
     for cell in cells:
         for name, survey in cell.scenario.surveys.items():
-            users.setdefault(survey, []).append((cell, name))
-    for survey, sharing in users.items():
+            rounds.setdefault((survey.date, survey.interval), {}).setdefault(cell.number, []).append(
+                (cell, name)
+            )
+    for by_cell in rounds.values():
+        sharing = list(by_cell.values())
         for first in range(0, len(sharing), size):
-            yield survey, sharing[first : first + size]
+            yield list(chain(*sharing[first : first + size]))
 
 
 def _checked(one: Estimate) -> Estimate:

@@ -221,14 +221,6 @@ def test_fewer_workers_are_used_when_memory_is_short(path, monkeypatch):
     assert [memory.workers_that_fit(scenario, wanted, "tiny") for wanted in (2, 8)] == [2, 3]
 
 
-def test_a_replicate_short_of_memory_keeps_no_tables_and_gives_the_same_estimates(
-    path, out, unbroken, monkeypatch
-):
-    monkeypatch.setattr(memory.Allowance, "has_room", lambda self, size: False)
-    resume(path, out)
-    assert_same_results(out, unbroken)
-
-
 def test_a_run_that_cannot_fit_is_refused_with_a_size_that_would(path, out, monkeypatch, capsys):
     monkeypatch.setattr(memory, "available_bytes", lambda: 4e9)
     with pytest.raises(SystemExit, match="2"):

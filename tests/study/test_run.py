@@ -9,6 +9,7 @@ from estimators.core import registry
 from estimators.errors import InputError
 from simbench.cli import main
 from simbench.study import replicate
+from simbench.study.memory import Allowance
 from simbench.study.replay import replay
 from simbench.study.results import Results
 from simbench.study.run import run, time_replicate
@@ -85,6 +86,13 @@ def test_the_effect_of_one_kind_is_the_misreporting_of_a_run_with_no_other(resul
     split = results.misreporting.query(f"{wanted} and error == 'omitted_child_deaths'")["effect"]
     np.testing.assert_allclose(split, alone, atol=1e-15)
     assert alone.iloc[1] < alone.iloc[0] <= 0
+
+
+def test_sharing_tables_between_cells_and_surveys_changes_no_estimate(results, tmp_path, monkeypatch):
+    monkeypatch.setattr(Allowance, "has_room", lambda self, size: False)
+    alone = replay(experiment(tmp_path, CELLS, settings=ERRORS), 1, cell=2)
+    shared = results.estimates().query("cell == 2 and replicate == 1").reset_index(drop=True)
+    pd.testing.assert_frame_equal(alone, shared, check_exact=True)
 
 
 def test_a_shared_population_is_grown_once_and_equal_tables_are_estimated_once(tmp_path, monkeypatch):
