@@ -71,7 +71,7 @@ class Interview:
 
     @cached_property
     def errors(self) -> Reporting:
-        """The errors made at this stage: none at `complete` and `survivors`, and no undercount in a sample."""
+        """The errors made: none at `complete` and `survivors`, and no undercount in a sample."""
         kinds = set(self.reporting.enabled_kinds()) if self.stage in STAGES[2:] else set()
         return self.reporting.only(kinds if self.survey.kind == "census" else kinds - {"census_undercount"})
 
@@ -100,7 +100,7 @@ class Interview:
         return replace(self, stage=stage, reporting=self.reporting if reporting is None else reporting)
 
     def of(self, survey: Survey) -> Interview:
-        """Another survey of the same population. With the same date and interval, it shares unsampled work."""
+        """Another survey of the population. With the same date and interval, it shares unsampled work."""
         return replace(self, survey=survey)
 
     def everyone(self) -> Interview:
