@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Annotated
+
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
 from estimators.adult.parents.orphanhood_hiv import VARIANTS, selection_factor
 from simbench.factors import stable_epidemics
@@ -28,6 +31,8 @@ class Ranges(stable_epidemics.Ranges):
     """Each is [lowest, highest]; equal ends fix it."""
 
     prevalence: Range[Share] = (0.05, 0.2)
+    mean_age: Range[Annotated[float, Field(ge=22, le=34, strict=True)]] = (27.5, 31.5)
+    """Of the schedule. Mothers then average about 26.4, as in Masaka."""
     teenage_activity: Range[Ratio] = (0.5, 1.5)
     transmission: Range[Share] = (0.25, 0.25)
     survival: Range[Ratio] = (6.7, 6.7)

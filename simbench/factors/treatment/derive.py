@@ -134,8 +134,8 @@ def _tests(rows: pd.DataFrame, verdicts: pd.DataFrame) -> Iterator[Exhibit]:
     exact = rows[rows["reports"] == "error-free"]
     yield Exhibit(
         "Against the targets",
-        "Median absolute errors in per cent, on error-free reports. The targets are an error within "
-        "`target`, a ratio to the best published method of at most 0.5, and coverage of 85 to 95%. Standard "
+        "Median absolute errors in per cent, on error-free reports. The targets are an error within the one "
+        "shown, a ratio to the best published method of at most 0.5, and coverage of 85 to 95%. Standard "
         "errors resample whole populations. The figure has the test populations' errors by survey date, as "
         "medians and deciles.",
         verdicts,
