@@ -98,6 +98,8 @@ def _scaled(figure: Figure, panel: Panel) -> pd.DataFrame:
     column = {"steps": "total", "errors": "effect"}.get(figure.y, figure.y)
     scaled = {name: factor * points[name] for name in ("truth", *words.STEPS) if name in points}
     half = factor * margin(points[f"{column}_mcse"], points["replicates"])
+    if figure.y == "errors":
+        half = np.nan  # these bars have no whiskers to make room for
     y = factor * points[column]
     top = 100 if figure.y == "coverage" else np.inf
     bottom = 0 if figure.y in ("coverage", "rmse", "relative_rmse") else -np.inf
