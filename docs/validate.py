@@ -73,7 +73,13 @@ def aids_deaths(tables: dict[str, pd.DataFrame], ledger: Ledger) -> Iterator[Row
         adults = ledger.resident(year) & (ledger.infected < year) & (ledger.birth < year - 15)
         rate = (ledger.aids_death & (ledger.death < year + 1))[adults].mean()
         row = table.loc[year]
-        yield "aids deaths per infected adult", "UNAIDS 2019", year, row["aids_deaths_15plus"] / row["adults_15plus_with_hiv"], rate
+        yield (
+            "aids deaths per infected adult",
+            "UNAIDS 2019",
+            year,
+            row["aids_deaths_15plus"] / row["adults_15plus_with_hiv"],
+            rate,
+        )
 
 
 def _aged(ledger: Ledger, date: float, group: str) -> Any:
@@ -84,7 +90,10 @@ def _aged(ledger: Ledger, date: float, group: str) -> Any:
 
 def prevalence_by_age(tables: dict[str, pd.DataFrame], ledger: Ledger) -> Iterator[Row]:
     for row in tables["survey_hiv_prevalence"].itertuples():
-        age, date = int(row.age_group.split("-")[0]), int(row.survey[:4]) + (1 if row.survey[4] == "-" else 0.5)
+        age, date = (
+            int(row.age_group.split("-")[0]),
+            int(row.survey[:4]) + (1 if row.survey[4] == "-" else 0.5),
+        )
         if age >= 15:
             people = _aged(ledger, date, row.age_group)
             infected = ledger.infected[people[ledger.sex[people] == SEXES.index(row.sex)]] <= date
@@ -130,7 +139,12 @@ def summarise(points: pd.DataFrame) -> pd.DataFrame:
     )
     return (
         misses.groupby(["country", "quantity", "source", "scale"], sort=False)
-        .agg(points=("miss", "size"), mean_miss=("miss", "mean"), mean_size=("size", "mean"), largest=("size", "max"))
+        .agg(
+            points=("miss", "size"),
+            mean_miss=("miss", "mean"),
+            mean_size=("size", "mean"),
+            largest=("size", "max"),
+        )
         .reset_index()
     )
 
@@ -148,20 +162,28 @@ def draw_trends(points: pd.DataFrame, truth: pd.DataFrame, quantities: tuple[str
     pairs = [(country, quantity) for country in COUNTRIES for quantity in quantities]
     for axes, (country, quantity) in zip(sheet.panels, pairs, strict=True):
         measure, _, sex = quantity.partition(" ")
-        own = truth[(truth["country"] == country) & (truth["sex"] == (sex or "both")) & (truth["year"] >= 1980)]
+        own = truth[
+            (truth["country"] == country) & (truth["sex"] == (sex or "both")) & (truth["year"] >= 1980)
+        ]
         for number, name in enumerate((measure, measure + NON_AIDS)):
             axes.plot(*own.loc[own["measure"] == name, ["year", "value"]].to_numpy().T, **_mark(number))
         outside = points[(points["country"] == country) & (points["quantity"] == quantity)]
         for number, sources in enumerate((("UNAIDS", "IGME"), ("WPP",)), start=2):
-            axes.plot(*outside.loc[outside["source"].isin(sources), ["x", "outside"]].to_numpy().T, **_mark(number))
+            axes.plot(
+                *outside.loc[outside["source"].isin(sources), ["x", "outside"]].to_numpy().T, **_mark(number)
+            )
         axes.set_ylim(0)
         sheet.name_panel(axes, f"{country}: {quantity.replace('_', ' ')}")
 
 
 def draw_by_age(points: pd.DataFrame, title: str, columns: int) -> Sheet:
     surveys = points.groupby(["country", "source"], sort=False)
-    legend = [(Line2D([], [], **series(n)), name) for n, name in enumerate(sorted(points["quantity"].unique()))]
-    sheet = Sheet(f"{title} by age: lines are simulated, points observed", [1.7] * len(surveys), columns, legend)
+    legend = [
+        (Line2D([], [], **series(n)), name) for n, name in enumerate(sorted(points["quantity"].unique()))
+    ]
+    sheet = Sheet(
+        f"{title} by age: lines are simulated, points observed", [1.7] * len(surveys), columns, legend
+    )
     for axes, (names, survey) in zip(sheet.panels, surveys, strict=True):
         for number, (_, rows) in enumerate(survey.groupby("quantity")):
             axes.plot(rows["x"], rows["simulated"], **{**series(number), "marker": ""})
@@ -182,12 +204,18 @@ def main() -> None:
     to_csv(summarise(points), out / "summary.csv", float_format="%.4f")
     with house_style():
         sheets = {
-            "prevalence-by-age": draw_by_age(points[points["quantity"].str.match("prevalence")], "HIV prevalence", 4),
+            "prevalence-by-age": draw_by_age(
+                points[points["quantity"].str.match("prevalence")], "HIV prevalence", 4
+            ),
             "parents": draw_by_age(points[points["quantity"].str.contains("alive")], "Parents alive", 2),
         }
         key = _key("simulated", "simulated, non-AIDS", "UNAIDS or UN IGME", "UN WPP 2024")
         for name, title, quantities in (
-            ("inputs", "The epidemic and fertility", ("hiv_prevalence", "art_coverage", "pmtct_coverage", "tfr")),
+            (
+                "inputs",
+                "The epidemic and fertility",
+                ("hiv_prevalence", "art_coverage", "pmtct_coverage", "tfr"),
+            ),
             ("mortality", "Mortality", ("5q0", "45q15 female", "45q15 male")),
         ):
             legend = key if name == "mortality" else [key[0], *key[2:]]

@@ -27,7 +27,9 @@ TAKE_OFF_YEARS = 12
 POOR_FIT = 0.1
 
 
-def calibrate(scenario: str | Path, targets: str | Path | pd.DataFrame, out: str | Path, **reading: Any) -> pd.DataFrame:
+def calibrate(
+    scenario: str | Path, targets: str | Path | pd.DataFrame, out: str | Path, **reading: Any
+) -> pd.DataFrame:
     """Write a scenario that follows `targets` to `out`, and return `year,measure,target,simulated,non_aids`.
 
     `reading` takes `sheet`, `columns`, `decimal` and `encoding`, as `estimators.estimate` does.
@@ -38,7 +40,9 @@ def calibrate(scenario: str | Path, targets: str | Path | pd.DataFrame, out: str
     fitted = with_overrides(base, _copied_settings(wanted), source)
     Path(out).parent.mkdir(parents=True, exist_ok=True)
     for seed in range(ROUNDS if wanted.keys() & FITTED else 0):
-        fitted = with_overrides(fitted, _fitted_settings(wanted, _simulate(fitted, seed)), f"{source}, as fitted")
+        fitted = with_overrides(
+            fitted, _fitted_settings(wanted, _simulate(fitted, seed)), f"{source}, as fitted"
+        )
     comparison = _compare(wanted, _simulate(fitted, ROUNDS))
     description = f"{Path(scenario).stem}, calibrated to {Path(source).name}"
     with atomic(Path(out)) as path:
@@ -74,7 +78,9 @@ def _fitted_settings(wanted: dict[str, pd.Series], truth: Truth) -> dict[str, An
     for name in wanted.keys() & FITTED:
         key, measure, sex = FITTED[name]
         years = wanted[name].index.to_numpy(float)
-        aids = hazard(_yearly(truth, measure, sex, years)) - hazard(_yearly(truth, measure + NON_AIDS, sex, years))
+        aids = hazard(_yearly(truth, measure, sex, years)) - hazard(
+            _yearly(truth, measure + NON_AIDS, sex, years)
+        )
         knots, levels = fit_trend(years, wanted[name].to_numpy(), aids.clip(0))
         levels = levels.clip(*(CHILD_LEVELS if name == "5q0" else ADULT_LEVELS))
         settings[key] = {f"{year:.0f}": round(float(q), 4) for year, q in zip(knots, levels, strict=True)}

@@ -10,7 +10,7 @@ from simbench.scenario.rates import Floats
 KNOT_YEARS = 5
 EPIDEMIC_SHARE = 0.05
 """The epidemic years are those in which AIDS is more than this share of the target's hazard."""
-STIFFNESS, EPIDEMIC_STIFFNESS = 1.0, 10.0
+STIFFNESS, EPIDEMIC_STIFFNESS = 1.0, 4.0
 """The cost of changing the yearly rate of decline by 0.01 at a knot, in per cent missed on one target."""
 FASTEST_CHANGE = 0.15
 LARGE_MISS = 0.05
@@ -25,7 +25,7 @@ def fit_trend(years: Floats, targets: Floats, aids: Floats) -> tuple[Floats, Flo
     """Knots and non-AIDS probabilities, given all-cause probabilities and the AIDS hazard in some years.
 
     The log hazard is a line with a knot about every five years. In the epidemic years it may not rise, and
-    bending it costs ten times more. So a hump that the simulated epidemic does not explain stays a miss.
+    bending it costs four times more. So a hump that the simulated epidemic does not explain stays a miss.
     """
     span = years[-1] - years[0]
     knots = np.linspace(years[0], years[-1], int(np.ceil(span / KNOT_YEARS)) + 1).round()
@@ -41,7 +41,9 @@ def fit_trend(years: Floats, targets: Floats, aids: Floats) -> tuple[Floats, Flo
     def residuals(parameters: Floats) -> Floats:
         total = np.exp(np.interp(years, knots, log_hazards(parameters))) + aids
         miss = np.log(-np.expm1(-total) / targets)
-        return np.append(weight * miss / (1 + (miss / LARGE_MISS) ** 2) ** 0.25, stiffness * np.diff(parameters[1:]))
+        return np.append(
+            weight * miss / (1 + (miss / LARGE_MISS) ** 2) ** 0.25, stiffness * np.diff(parameters[1:])
+        )
 
     rising = np.where(np.maximum(share[:-1], share[1:]) > EPIDEMIC_SHARE, 0, FASTEST_CHANGE)
     bounds = (np.append(-np.inf, np.full_like(rising, -FASTEST_CHANGE)), np.append(np.inf, rising))

@@ -21,5 +21,7 @@ def calibrate(
     from estimators.core.output import to_csv
     from simbench.calibration import calibrate as fitting
 
-    fit = fitting.calibrate(scenario, targets, out, columns=column_headers(columns), sheet=sheet, decimal=decimal)
+    fit = fitting.calibrate(
+        scenario, targets, out, columns=column_headers(columns), sheet=sheet, decimal=decimal
+    )
     to_csv(fit, sys.stdout, float_format="%.4g")

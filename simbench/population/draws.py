@@ -37,6 +37,15 @@ def exponential(state: Record) -> Any:
 
 
 @inlined
+def poisson(state: Record, mean: float) -> int:
+    """It takes a draw for each event, which is little beside what the events cost."""
+    count, left = 0, mean - exponential(state)
+    while left > 0:
+        count, left = count + 1, left - exponential(state)
+    return count
+
+
+@inlined
 def between(state: Record, low: int, high: int) -> Any:
     """An integer from `low` up to but excluding `high`."""
     return low + ((np.int64(bits(state) >> U(32)) * (high - low)) >> 32)

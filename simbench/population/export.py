@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from simbench.population.ledger import UNKNOWN, Ledger, Spells
-from simbench.population.records import NEVER
+from simbench.population.memory import Aligned
+from simbench.population.records import NEVER, PERSON
 
 CHUNK = 4096
 """Rows that stay in the cache while each of their columns is copied."""
@@ -23,23 +24,23 @@ def current_couples(adults: Any, women: int, years: float) -> tuple[Any, Any]:
     return adults["row"][wives], adults["row"][adults["spouse"][wives]]
 
 
-def to_ledger(people: Any, spells: Any, couples: tuple[Any, Any], start: int, end: int) -> Ledger:
+def to_ledger(people: Aligned, spells: Any, couples: tuple[Any, Any], start: int, end: int) -> Ledger:
     """Copy `people` into columns from the last row back, shrinking it so that the two never both fill memory.
 
     Nothing else may hold a view of `people`.
     """
-    count = len(people)
-    columns = {name: np.empty(count, people.dtype[name]) for name in _COPIED}
+    count = len(people.records)
+    columns = {name: np.empty(count, PERSON[name]) for name in _COPIED}
     columns |= {name: np.empty(count) for name in _DATES} | {"aids_death": np.empty(count, bool)}
     for first in reversed(range(0, count, CHUNK)):
         _copy(
-            people[first : first + CHUNK],
+            people.records[first : first + CHUNK],
             {name: c[first : first + CHUNK] for name, c in columns.items()},
             start,
             end,
         )
         if first % RELEASE == 0:
-            people.resize(first, refcheck=False)
+            people.shrink(first)
     spouse = np.full(count, UNKNOWN, np.int32)
     spouse[couples[0]], spouse[couples[1]] = couples[1], couples[0]
     stop = np.minimum(spells["stop"].astype(float) + start, columns["death"][spells["person"]])

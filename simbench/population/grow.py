@@ -13,6 +13,7 @@ from simbench.population.export import current_couples, to_ledger
 from simbench.population.inputs import Inputs, kernel_inputs
 from simbench.population.kernel import advance
 from simbench.population.ledger import Ledger
+from simbench.population.memory import Aligned
 from simbench.population.projection import Plan, plan_run
 from simbench.population.records import FULL, NEVER, NO_MEN, NOBODY, RING, RUNNING, World
 from simbench.scenario.model import Scenario
@@ -32,17 +33,18 @@ def grow(scenario: Scenario, seed: int | np.random.SeedSequence) -> Ledger:
     inputs, plan = _prepare(scenario.population_key())
     room = int(1.25 * plan.people) + 20_000
     while True:
-        w = _found(scenario, inputs, plan, seed, room)
+        people = Aligned(room, records.PERSON)
+        w = _found(scenario, inputs, plan, seed, people.records)
         _run(w, len(inputs.trends))
         if w.state["status"][0] != FULL:
             break
         room *= 2  # Draws do not depend on the room, so this repeats the run and goes further.
-    state, people = w.state[0], w.people
+    state = w.state[0]
     _check_status(scenario, state)
     spells = w.spells[: state["spells"]]
     couples = current_couples(w.adults, state["next_slot"][0], w.rules["years"][0])
     del w
-    people.resize(state["people"], refcheck=False)
+    people.shrink(state["people"])
     ledger = to_ledger(people, spells, couples, scenario.population.start, scenario.population.end)
     _check_ledger(ledger, state)
     return ledger
@@ -67,12 +69,12 @@ def _run(w: World, steps: int) -> None:
 
 
 def _found(
-    scenario: Scenario, inputs: Inputs, plan: Plan, seed: int | np.random.SeedSequence, room: int
+    scenario: Scenario, inputs: Inputs, plan: Plan, seed: int | np.random.SeedSequence, people: Any
 ) -> World:
     """A world of founders. Room that is never written to takes no memory."""
     steps, cohorts = len(inputs.trends), 4 * (OLDEST + int(inputs.rules["years"][0]))
     generator = np.random.SFC64(seed)
-    people = np.empty(room, records.PERSON)
+    room = len(people)
     _place_founders(people[: plan.founders], scenario, plan, np.random.Generator(generator))
     state = np.zeros(1, records.STATE)
     state["random"] = generator.state["state"]["state"]
@@ -83,7 +85,7 @@ def _found(
         state,
         *inputs,
         people=people,
-        adults=np.empty(2 * room, records.ADULT),
+        adults=Aligned(2 * room, records.ADULT).records,
         cases=np.empty(room, records.CASE),
         spells=np.empty(room, records.SPELL),
         nurslings=np.empty(room, records.NURSLING),

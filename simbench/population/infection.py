@@ -31,7 +31,7 @@ def infect(w: World, row: int, date: float, route: int) -> None:
     s.cases += 1
     case.row, case.slot, case.birth, case.sex = row, person.slot, person.birth, person.sex
     case.infected = case.untreated_since = case.death = date
-    case.art_since, case.high_risk = NEVER, False
+    case.art_since, case.spell, case.high_risk = NEVER, NOBODY, False
     age = date - person.birth
     years = _adult_survival(w, age) if route == SEXUAL else _child_survival(w, age, route)
     case.aids_death = date + max(years, TICK)
@@ -64,7 +64,7 @@ def infectiousness(w: World, case: Record, first: float, last: float) -> float:
 @inlined
 def eligibility(w: World, case: Record, date: float) -> float:
     """The relative chance of starting ART."""
-    weight = w.rules.advanced_priority if advanced(w, case, date) else 1.0
+    weight = w.trends[w.state.step].advanced_priority if advanced(w, case, date) else 1.0
     return weight * (w.rules.child_access if date - case.birth < 15 else 1.0) * (case.art_since == NEVER)
 
 

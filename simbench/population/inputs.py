@@ -84,6 +84,7 @@ def _trends(scenario: Scenario) -> dict[str, Floats]:
         "nevirapine": pmtct.nevirapine_share.at(middle),
         "triple": pmtct.triple_share.at(middle),
         "art": art.coverage.at(middle + step / 2) * art.enabled,
+        "advanced_priority": art.advanced_priority.at(np.floor(middle) + 0.5),  # level between reviews
         "cotrimoxazole": art.cotrimoxazole.at(middle) * art.enabled,
     }
 
@@ -199,7 +200,6 @@ def _vertical(scenario: Scenario) -> dict[str, Any]:
 def _treatment(scenario: Scenario) -> dict[str, Any]:
     art = scenario.art
     return {
-        "advanced_priority": art.advanced_priority,
         "child_access": art.child_access,
         "art_mortality": (art.mortality_early, art.mortality_advanced),
         "male_art_mortality": art.male_mortality,

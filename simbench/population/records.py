@@ -22,6 +22,8 @@ ACUTE_YEARS, LATE_YEARS = 0.25, 1.0
 
 BLOCK = 256
 """Births that are placed together, so that their waits for memory overlap."""
+PICKS = 32
+"""Likewise, cases that are drawn together."""
 QUANTILES = 1024
 RISK_GRADES, FRAILTY_POINTS = 64, 128
 RING = 160
@@ -128,6 +130,8 @@ STATE = np.dtype(
         ("pmtct_owed", "f8"),
         ("unplaced_births", "i8"),
         ("unplaced_arrivals", "i8"),
+        ("picks", "i8", PICKS),
+        ("sought", "f8", PICKS),
         ("dates", "f4", BLOCK),
         ("mothers", "i4", BLOCK),
         ("pending", "i4", BLOCK),

@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from simbench.population.adults import cohorts_aged, living_15_49, slots_born
+from simbench.population.cases import next_case
 from simbench.population.compiling import compiled, inlined, prefetch
-from simbench.population.draws import between, exponential, first_above, moment, uniform
+from simbench.population.draws import between, moment, poisson, uniform
 from simbench.population.infection import contacts, infect, infectiousness, total_weight
 from simbench.population.ledger import SEXUAL
 from simbench.population.mixing import YOUNGEST, note_infection, partner_age
@@ -52,12 +53,12 @@ def _infect_until(w: World, wanted: float, sources: int) -> None:
     Where there are none, or none can infect anyone, the infections come from outside.
     """
     for imported in (total_weight(w, INFECTIOUS, sources) == 0, True):
-        for _ in range(TRIES * int(wanted - w.stocks[w.state.step, INFECTED_15_49] + 0.5)):
+        for attempt in range(TRIES * int(wanted - w.stocks[w.state.step, INFECTED_15_49] + 0.5)):
             if imported:
                 date = moment(w.state)
                 _expose(w, _first_case(w, date), date, False)
             else:
-                _contact(w, np.int64(0), sources)
+                _contact(w, next_case(w, INFECTIOUS, 0, sources, attempt))
             if w.stocks[w.state.step, INFECTED_15_49] >= wanted - 0.5:
                 return
 
@@ -69,19 +70,15 @@ def _run_free(w: World, intensity: float) -> None:
     while first < s.cases:
         last = s.cases
         weight = total_weight(w, INFECTIOUS, last) - total_weight(w, INFECTIOUS, first)
-        picks = intensity * weight - exponential(s)
-        while picks > 0:
-            _contact(w, first, last)
-            picks -= exponential(s)
+        for attempt in range(poisson(s, intensity * weight)):
+            _contact(w, next_case(w, INFECTIOUS, first, last, attempt))
         first = last
 
 
 @compiled
-def _contact(w: World, first: int, last: int) -> None:
-    """Draw a source from a range of cases, and perhaps an infectious contact."""
+def _contact(w: World, source: Record) -> None:
+    """Perhaps make one infectious contact."""
     s = w.state
-    low, high = total_weight(w, INFECTIOUS, first), total_weight(w, INFECTIOUS, last)
-    source = w.cases[first_above(w.weights[INFECTIOUS], first, last, low + (high - low) * uniform(s))]
     date = moment(s)
     if source.slot == NOBODY or not source.infected < date < source.death:
         return

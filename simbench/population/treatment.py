@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.compiling import compiled, inlined
+from simbench.population.cases import next_case
+from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.deaths import reschedule_death
-from simbench.population.draws import between, exponential, first_above, moment, uniform
+from simbench.population.draws import between, exponential, moment, poisson, uniform
 from simbench.population.infection import advanced, eligibility, total_weight
 from simbench.population.ledger import MALE
 from simbench.population.records import (
@@ -16,6 +17,7 @@ from simbench.population.records import (
     NEVER,
     NOBODY,
     ON_ART,
+    PICKS,
     TICK,
     TREATED,
     UNTREATED,
@@ -32,13 +34,10 @@ def treat(w: World) -> None:
     """Some drop out; others start, by weight, until coverage is met."""
     s = w.state
     if w.stocks[s.step, ON_ART] > 0:
-        picks = w.rules.dropout * (s.next_t - s.t) * s.cases - exponential(s)
-        while picks > 0:
-            _stop_anyone(w)
-            picks -= exponential(s)
+        _stop_some(w, poisson(s, w.rules.dropout * (s.next_t - s.t) * s.cases))
     total = total_weight(w, ELIGIBLE, s.cases)
-    for _ in range(TRIES * int(_shortfall(w) + 0.5) if total > 0 else 0):
-        case, date = w.cases[first_above(w.weights[ELIGIBLE], 0, s.cases, total * uniform(s))], moment(s)
+    for attempt in range(TRIES * int(_shortfall(w) + 0.5) if total > 0 else 0):
+        case, date = next_case(w, ELIGIBLE, 0, s.cases, attempt), moment(s)
         if case.untreated_since < date < case.death and uniform(s) * case.most_eligible < eligibility(
             w, case, date
         ):
@@ -47,8 +46,7 @@ def treat(w: World) -> None:
                 return
     if w.trends[s.step].art < w.trends[max(s.step - 1, 0)].art:  # coverage may fall faster than dropout
         for _ in range(TRIES * int(-_shortfall(w))):
-            if _shortfall(w) <= -1:
-                _stop_anyone(w)
+            _stop_some(w, np.int64(_shortfall(w) <= -1))
 
 
 @inlined
@@ -93,9 +91,24 @@ def _set_art(w: World, case: Record, since: float) -> None:
 
 
 @compiled
-def _stop_anyone(w: World) -> None:
-    """Pick a case at random and stop any ART. The disease resumes from where it was, less some recovery."""
-    case, date = w.cases[between(w.state, 0, w.state.cases)], moment(w.state)
+def _stop_some(w: World, count: int) -> None:
+    """Pick cases at random, and stop those who are on ART."""
+    s = w.state
+    for first in range(0, count, PICKS):
+        size = min(PICKS, count - first)
+        for pick in range(size):
+            s.picks[pick] = between(s, 0, s.cases)
+            case = w.cases[s.picks[pick]]
+            prefetch(w.people, case.row)
+            prefetch(w.adults, case.slot)
+            prefetch(w.spells, case.spell)
+        for pick in range(size):
+            _stop(w, w.cases[s.picks[pick]], moment(s))
+
+
+@inlined
+def _stop(w: World, case: Record, date: float) -> None:
+    """The disease resumes from where it was, less some recovery."""
     if case.art_since < date < case.death:
         w.spells[case.spell].stop = case.untreated_since = date
         left = max(case.aids_death - case.art_since, TICK) + min(

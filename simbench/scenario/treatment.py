@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from simbench.scenario.base import Coverage, Probability, Settings, constant
+from simbench.scenario.base import AS_TOML, Coverage, Probability, Settings, Trend, constant, within
 from simbench.scenario.hiv import ByMothersAge
 
 Monthly = Annotated[float, Field(ge=0, le=0.5, strict=True)]
@@ -54,9 +54,12 @@ class Art(Settings):
     """When false, nobody gets ART or co-trimoxazole."""
     coverage: Coverage = constant(0.0)
     """Share of infected people of all ages who are on ART."""
-    advanced_priority: Annotated[float, Field(ge=0.01, le=1000, strict=True)] = 8.0
-    """Relative chance of starting when disease is advanced. 1 is off. Assumed."""
-    child_access: Annotated[float, Field(ge=0.01, le=100, strict=True)] = 1.0
+    advanced_priority: Annotated[Trend, within(0.01, 1000), AS_TOML] = Trend(
+        (40.0, 12.0, 4.0), (2009, 2012, 2016)
+    )
+    """Relative chance of starting when disease is advanced. 1 is off. Assumed: it falls as eligibility
+    widened from CD4 under 200 to everyone."""
+    child_access: Annotated[float, Field(ge=0.01, le=100, strict=True)] = 0.3
     """Relative chance of starting under age 15. Assumed."""
     mortality_advanced: tuple[DeathRate, DeathRate, DeathRate] = (0.14, 0.058, 0.015)
     """Women's yearly AIDS death rates in months 0-5, 6-11 and later, after starting with advanced
