@@ -24,7 +24,7 @@ from simbench.population.records import (
     Record,
     World,
 )
-from simbench.population.unions import outside_father, propose_father
+from simbench.population.unions import outside_father, propose_man
 from simbench.population.vertical import expose_newborn
 from simbench.scenario.rates import FERTILE_AGES
 
@@ -45,13 +45,13 @@ def give_births(w: World) -> None:
             s.dates[birth] = s.t + (first + birth + uniform(s)) / count * (s.next_t - s.t)
         _choose_mothers(w, w.queue[first : first + size])
         for birth in range(size):
-            if s.mothers[birth] == NOBODY:
+            if s.women[birth] == NOBODY:
                 s.unplaced_births += 1
             else:
-                _conceive(w, w.adults[s.mothers[birth]], np.float64(s.dates[birth]))
+                _conceive(w, w.adults[s.women[birth]], np.float64(s.dates[birth]))
         for birth in range(size):
-            if s.mothers[birth] != NOBODY:
-                _deliver(w, row, s.mothers[birth])
+            if s.women[birth] != NOBODY:
+                _deliver(w, row, s.women[birth])
                 row += 1
     w.first_row[s.step + 1] = s.people
 
@@ -101,14 +101,14 @@ def _choose_mothers(w: World, cohorts: Any) -> None:
     for _ in range(TRIES):
         for place in range(waiting):
             birth = s.pending[place]
-            s.mothers[birth] = between(
+            s.women[birth] = between(
                 s, w.first_slot[FEMALE, cohorts[birth]], w.first_slot[FEMALE, cohorts[birth] + 1]
             )
-            prefetch(w.adults, s.mothers[birth])
+            prefetch(w.adults, s.women[birth])
         tried, waiting = waiting, 0
         for place in range(tried):
             birth = s.pending[place]
-            woman, date = w.adults[s.mothers[birth]], np.float64(s.dates[birth])
+            woman, date = w.adults[s.women[birth]], np.float64(s.dates[birth])
             accepts = 255 * uniform(s) < _chance(w, woman, date)
             woman.ready = NEVER if accepts else woman.ready
             s.pending[waiting] = birth
@@ -116,9 +116,9 @@ def _choose_mothers(w: World, cohorts: Any) -> None:
         if waiting == 0:
             return
     for birth in s.pending[:waiting]:
-        s.mothers[birth] = _any_mother(w, np.int64(cohorts[birth]), np.float64(s.dates[birth]))
-        if s.mothers[birth] != NOBODY:
-            w.adults[s.mothers[birth]].ready = NEVER
+        s.women[birth] = _any_mother(w, np.int64(cohorts[birth]), np.float64(s.dates[birth]))
+        if s.women[birth] != NOBODY:
+            w.adults[s.women[birth]].ready = NEVER
 
 
 @inlined
@@ -157,7 +157,7 @@ def _conceive(w: World, mother: Record, date: float) -> None:
     child = w.people[s.people]
     child.birth, child.mother, child.elder = date, mother.row, mother.last_child
     child.born_in_union = mother.parted > date - GESTATION
-    child.father = mother.spouse if child.born_in_union else propose_father(w, mother, date)
+    child.father = mother.spouse if child.born_in_union else propose_man(w, mother, date)
     prefetch(w.people, mother.row)
     prefetch(w.adults, child.father)
     mother.last_child = s.people

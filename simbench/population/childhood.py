@@ -13,7 +13,7 @@ import numpy as np
 
 from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.deaths import reschedule_death
-from simbench.population.records import TICK, Record, World
+from simbench.population.records import NEVER, TICK, Record, World
 
 SEGMENTS = (0, 1, 12, 24, 36, 60)
 """Edges, in months of age."""
@@ -23,9 +23,10 @@ NEONATAL_POWER = 3.5
 
 
 @compiled
-def draw_child_deaths(w: World) -> None:
+def draw_child_deaths(w: World, first: int, last: int) -> None:
+    """For the children who enter a range of segments in this step."""
     steps_per_month = w.rules.steps_per_year // 12
-    for segment in range(len(SEGMENTS) - 1):
+    for segment in range(first, last):
         born = w.state.step - SEGMENTS[segment] * steps_per_month
         if born >= 0:
             rows = (w.first_row[born], w.first_row[born + 1])
@@ -39,7 +40,7 @@ def _live_segment(w: World, rows: tuple[int, int], month: int, ages: tuple[int, 
     for row in range(rows[0], rows[1]):
         child = w.people[row]
         prefetch(w.people, row + 32)
-        alive = child.death > child.birth + ages[0] / 12
+        alive = (child.other_death == NEVER) & (child.death > w.state.t)
         risk = w.risks[row - rows[0]] = alive * _risk(w, child, month, ages, hazards[child.sex])
         count, total, squares = count + alive, total + risk, squares + risk * risk
     if count == 0:

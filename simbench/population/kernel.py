@@ -11,7 +11,7 @@ from numba import njit
 from simbench.population.adults import come_of_age, count_off_deaths
 from simbench.population.births import give_births, weigh_hiv_fertility
 from simbench.population.cases import review_cases
-from simbench.population.childhood import draw_child_deaths
+from simbench.population.childhood import SEGMENTS, draw_child_deaths
 from simbench.population.compiling import fingerprint, inlined
 from simbench.population.deaths import draw_later_deaths
 from simbench.population.migration import migrate
@@ -26,7 +26,7 @@ from simbench.population.vertical import breastfeed
 
 @inlined
 def _step(w: World) -> None:
-    """Infection and treatment come first: they revise deaths, which everything after them depends on."""
+    """Deaths are drawn first, then revised by infection and treatment: all the rest depends on them."""
     s, per_year = w.state, w.rules.steps_per_year
     s.t, s.next_t = s.step / per_year, (s.step + 1) / per_year
     new_year = s.step % per_year == 0
@@ -34,6 +34,7 @@ def _step(w: World) -> None:
         draw_later_deaths(w, np.int64(0), s.people)
     elif new_year and s.t >= 5:
         draw_later_deaths(w, w.first_row[s.step - 5 * per_year], w.first_row[s.step - 4 * per_year])
+    draw_child_deaths(w, np.int64(1), len(SEGMENTS) - 1)
     come_of_age(w)
     if s.step % (per_year // 2) == 0:
         s.next_review = s.t + 0.5
@@ -49,7 +50,7 @@ def _step(w: World) -> None:
     form_unions(w)
     give_births(w)
     if s.status == 0:
-        draw_child_deaths(w)
+        draw_child_deaths(w, np.int64(0), np.int64(1))
         breastfeed(w)
         count_off_deaths(w)
         carry_stocks(w)

@@ -8,9 +8,10 @@ from simbench.population.draws import between, exponential, moment
 from simbench.population.records import NEVER, NOBODY, Record, World
 
 DEPENDENT_AGE = 15
+MOVING_AGES = (DEPENDENT_AGE + 0.25, 65.0)
 TRIES = 1000
 REACH = 4
-"""An immigrant is sought this many quarter-year cohorts to either side."""
+"""If a cohort has nobody abroad, an immigrant is sought this many quarter-year cohorts to either side."""
 
 
 @compiled
@@ -18,7 +19,7 @@ def migrate(w: World) -> None:
     """Pick adults at random at the rates for their age. A pick counts only if it is a living resident,
     who then leaves, or stands for one arrival of the same age and sex."""
     s, now = w.state, w.trends[w.state.step]
-    oldest, youngest = cohorts_aged(w, DEPENDENT_AGE + 0.25, 65)
+    oldest, youngest = cohorts_aged(w, *MOVING_AGES)
     for arriving in (True, False):
         rate = (now.immigration if arriving else now.emigration) * (s.next_t - s.t)
         wait = exponential(s)
@@ -32,8 +33,7 @@ def migrate(w: World) -> None:
                     if not _resident(w.people[w.adults[slot].row], date):
                         continue
                     if arriving:
-                        near = (max(cohort - REACH, oldest), min(cohort + REACH + 1, youngest))
-                        slot = _find_abroad(w, w.first_slot[sex, near[0]], w.first_slot[sex, near[1]], date)
+                        slot = _find_abroad(w, sex, cohort, date)
                     if slot != NOBODY:
                         _move(w, w.adults[slot], date, arriving)
 
@@ -50,11 +50,15 @@ def _abroad(person: Record, date: float) -> bool:
 
 
 @inlined
-def _find_abroad(w: World, first: int, last: int, date: float) -> int:
-    for _ in range(TRIES):
-        slot = between(w.state, first, last)
-        if _abroad(w.people[w.adults[slot].row], date):
-            return slot
+def _find_abroad(w: World, sex: int, cohort: int, date: float) -> int:
+    oldest, youngest = cohorts_aged(w, *MOVING_AGES)
+    for reach in (0, REACH):
+        first = w.first_slot[sex, max(cohort - reach, oldest)]
+        last = w.first_slot[sex, min(cohort + reach + 1, youngest)]
+        for _ in range(min(TRIES, 5 * (last - first))):
+            slot = between(w.state, first, last)
+            if _abroad(w.people[w.adults[slot].row], date):
+                return slot
     w.state.unplaced_arrivals += 1
     return NOBODY
 
@@ -65,9 +69,10 @@ def _move(w: World, adult: Record, date: float, arriving: bool) -> None:
     row, following = adult.row, adult.last_child
     while True:
         person = w.people[row]
-        if arriving and _abroad(person, date):
+        goes = row == adult.row or person.parity == 0  # a girl with a baby stays with it
+        if goes and arriving and _abroad(person, date):
             person.immigrated = date
-        elif not arriving and _resident(person, date):
+        elif goes and not arriving and _resident(person, date):
             person.emigrated = date
         if following == NOBODY or w.people[following].birth <= date - DEPENDENT_AGE:
             return

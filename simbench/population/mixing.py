@@ -2,7 +2,7 @@
 
 A pair of ages has a weight that falls with their difference, times the appeal of the partner's age. Each
 year the appeals are set so that, from the sources of recent years, each sex is exposed in its own
-age pattern, spouses included. The mean age gap therefore follows from the two patterns and the age of the epidemic.
+age pattern, spouses included. The mean age gap follows from the two patterns and the epidemic's age.
 """
 
 from __future__ import annotations

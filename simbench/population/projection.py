@@ -64,8 +64,8 @@ def _check(scenario: Scenario, growth: float, people: float, abroad: float) -> N
     span = f"from {population.start} to {population.end}"
     if abroad > 10:
         raise InputError(
-            "migration.immigration is runaway growth: it would draw on a population abroad over ten times "
-            "the country's; lower it, or begin it later"
+            "migration.immigration is runaway growth: it would draw on a population abroad over ten "
+            "times the country's; lower it, or begin it later"
         )
     if growth * MOST_SHRINKAGE < people:
         raise InputError(
@@ -74,8 +74,8 @@ def _check(scenario: Scenario, growth: float, people: float, abroad: float) -> N
         )
     if population.size < FEWEST_FOUNDERS * growth:
         raise InputError(
-            f"runaway growth: the population multiplies {growth:,.0f} times {span}, so {population.size:,} at "
-            f"the end needs under {FEWEST_FOUNDERS} founders; lower fertility.tfr, move population.start "
+            f"runaway growth: the population multiplies {growth:,.0f} times {span}, so {population.size:,} "
+            f"at the end needs under {FEWEST_FOUNDERS} founders; lower fertility.tfr, move population.start "
             f"later, or raise population.size to {FEWEST_FOUNDERS * growth * 1.01:.0f}"
         )
     if population.size / growth * people > MOST_PEOPLE:

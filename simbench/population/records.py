@@ -21,7 +21,7 @@ MONTHS = 12 * OLDEST
 ACUTE_YEARS, LATE_YEARS = 0.25, 1.0
 
 BLOCK = 256
-"""Births that are placed together, so that their waits for memory overlap."""
+"""Births or unions that are placed together, so that their waits for memory overlap."""
 PICKS = 32
 """Likewise, cases that are drawn together."""
 QUANTILES = 1024
@@ -133,7 +133,8 @@ STATE = np.dtype(
         ("picks", "i8", PICKS),
         ("sought", "f8", PICKS),
         ("dates", "f4", BLOCK),
-        ("mothers", "i4", BLOCK),
+        ("women", "i4", BLOCK),
+        ("men", "i4", BLOCK),
         ("pending", "i4", BLOCK),
         ("hiv_fertility", "f8", (7, 3)),
         ("mean_weight", "f8", (3, 2)),

@@ -6,7 +6,7 @@ from simbench.population.adults import age_of, cohorts_aged, slots_born
 from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.draws import between, exponential, moment, quantile, uniform
 from simbench.population.ledger import FEMALE, MALE
-from simbench.population.records import GESTATION, NO_MEN, NOBODY, Record, World
+from simbench.population.records import BLOCK, GESTATION, NO_MEN, NOBODY, Record, World
 
 YOUNGEST_MAN = 16.0
 GAPS_TRIED, MEN_TRIED = 3, 8
@@ -27,10 +27,18 @@ def form_unions(w: World) -> None:
             w.queue[offers] = between(s, first, last)
             prefetch(w.adults, w.queue[offers])
             offers += 1
-    for offer in range(offers):
-        date = moment(s)
-        if _single(w.adults[w.queue[offer]], date):
-            _find_husband(w, w.queue[offer], date)
+    for first in range(0, offers, BLOCK):
+        size = 0
+        for offer in range(first, min(first + BLOCK, offers)):
+            s.women[size], s.dates[size] = w.queue[offer], moment(s)
+            size += _single(w.adults[s.women[size]], s.dates[size])
+        for place in range(size):
+            s.men[place] = propose_man(w, w.adults[s.women[place]], s.dates[place])
+            prefetch(w.adults, s.men[place])
+            prefetch(w.adults, s.men[place] + 2)
+        for place in range(size):
+            if _single(w.adults[s.women[place]], s.dates[place]):
+                _find_husband(w, s.women[place], s.men[place], s.dates[place])
 
 
 @inlined
@@ -39,22 +47,21 @@ def _single(adult: Record, date: float) -> bool:
 
 
 @inlined
-def _find_husband(w: World, slot: int, date: float) -> None:
-    """Several men are tried at each age gap, so that the gap is not drawn down to where most are single."""
+def _find_husband(w: World, slot: int, proposed: int, date: float) -> None:
+    """The next few men by age are tried too, so that the gap is not drawn down to where most are single."""
     wife = w.adults[slot]
-    for _ in range(GAPS_TRIED):
-        birth = wife.birth - quantile(w.rules.age_gap, uniform(w.state))
-        first, last = slots_born(w, MALE, birth)
-        if first == last or birth > date - YOUNGEST_MAN - 0.25:
-            continue
-        man = between(w.state, first, last)
-        for _ in range(MEN_TRIED):
+    for gap in range(GAPS_TRIED):
+        first = propose_man(w, wife, date) if gap else proposed
+        for man in range(
+            first, min(first + MEN_TRIED, w.state.next_slot[MALE]) if first != NOBODY else first
+        ):
             husband = w.adults[man]
+            if husband.birth > min(w.adults[first].birth + 1, date - YOUNGEST_MAN):
+                break
             if _single(husband, date):
                 wife.spouse, husband.spouse = man, slot
                 schedule_parting(w, wife, husband, date)
                 return
-            man = man + 1 if man + 1 < last else first
 
 
 @inlined
@@ -66,9 +73,9 @@ def schedule_parting(w: World, one: Record, other: Record, date: float) -> None:
 
 
 @inlined
-def propose_father(w: World, mother: Record, date: float) -> int:
+def propose_man(w: World, woman: Record, date: float) -> int:
     """A man of a likely age, dead or alive, or NOBODY."""
-    birth = mother.birth - quantile(w.rules.age_gap, uniform(w.state))
+    birth = woman.birth - quantile(w.rules.age_gap, uniform(w.state))
     first, last = slots_born(w, MALE, birth)
     return NOBODY if first == last or birth > date - YOUNGEST_MAN - 0.25 else between(w.state, first, last)
 
@@ -79,7 +86,7 @@ def outside_father(w: World, mother: Record, date: float, man: int) -> int:
     for _ in range(200):
         if man != NOBODY and w.adults[man].death > date - GESTATION:
             return w.adults[man].row
-        man = propose_father(w, mother, date)
+        man = propose_man(w, mother, date)
     return _youngest_man(w, date)
 
 

@@ -37,7 +37,7 @@ class Population(Settings):
     def _span(self) -> Self:
         if not 0 < self.end - self.start <= LONGEST_RUN:
             raise ValueError(
-                f"the run is from {self.start} to {self.end}; set `end` 1 to {LONGEST_RUN} years after `start`"
+                f"the run is {self.start} to {self.end}; set `end` 1 to {LONGEST_RUN} years after `start`"
             )
         return self
 
