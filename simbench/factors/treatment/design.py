@@ -31,7 +31,7 @@ Point = Mapping[str, float]
 
 
 class Ranges(Settings):
-    """Each is [lowest, highest]; equal ends fix it. A fall is a yearly rate. A ratio multiplies a default."""
+    """Each is [lowest, highest]; equal ends fix it. A fall is a yearly rate."""
 
     peak_prevalence: Range[Annotated[float, Field(ge=0, le=0.6, strict=True)]] = (0.01, 0.32)
     epidemic_midpoint: Range[Year] = (1986.0, 2000.0)
@@ -72,6 +72,7 @@ class Ranges(Settings):
     age_gap: Range[Years] = (4.0, 9.0)
 
     adult_survival: Range[Ratio] = (0.8, 1.2)
+    """Multiplies the default, as do `vertical_transmission`, `art_mortality` and `advanced_priority`."""
     vertical_transmission: Range[Ratio] = (0.75, 1.25)
     breastfeeding_months: Range[Years] = (8.0, 24.0)
     fast_progressors: Range[Share] = (0.6, 0.9)
@@ -79,9 +80,10 @@ class Ranges(Settings):
     """The power to which infected women's relative fertility is raised."""
     art_mortality: Range[Ratio] = (0.6, 1.6)
     art_dropout: Range[Share] = (0.02, 0.12)
-    advanced_priority: Range[Ratio] = (3.0, 15.0)
-    male_to_female: Range[Ratio] = (1.6, 3.0)
-    spouse_share: Range[Share] = (0.25, 0.55)
+    advanced_priority: Range[Ratio] = (0.3, 2.0)
+    child_access: Range[Ratio] = (0.15, 0.8)
+    male_to_female: Range[Ratio] = (1.3, 2.5)
+    spouse_share: Range[Share] = (0.35, 0.65)
     hiv_exposed: Range[Ratio] = (1.0, 1.8)
     mother_dying: Range[Ratio] = (1.0, 3.5)
 
@@ -224,6 +226,7 @@ def _roll_out(point: Point, programme: str) -> dict[str, float]:
 
 def _treatment(point: Point) -> dict[str, Any]:
     switch, usual = round(point["nevirapine_ends"]), Art()
+    priority = usual.advanced_priority
     rates = {
         name: [rate * point["art_mortality"] for rate in getattr(usual, name)]
         for name in ("mortality_advanced", "mortality_early")
@@ -238,7 +241,10 @@ def _treatment(point: Point) -> dict[str, Any]:
             "coverage": _roll_out(point, "art"),
             "cotrimoxazole": _roll_out(point, "art"),
             "dropout": point["art_dropout"],
-            "advanced_priority": point["advanced_priority"],
+            "advanced_priority": _by_year(
+                priority.years, np.multiply(priority.values, point["advanced_priority"])
+            ),
+            "child_access": point["child_access"],
             **rates,
         },
     }
