@@ -1,1 +1,3 @@
 """Fitting a scenario to a country's figures."""
+
+__all__: list[str] = []

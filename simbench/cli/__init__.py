@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import importlib
-import importlib.util
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -69,8 +68,7 @@ def _without_traceback(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _verb in ("run", "simulate", "estimate", "factors", "calibrate", "report", "bench"):
-    if importlib.util.find_spec(f"{__name__}.{_verb}"):
-        app.command(_verb)(_without_traceback(getattr(importlib.import_module(f"{__name__}.{_verb}"), _verb)))
+    app.command(_verb)(_without_traceback(getattr(importlib.import_module(f"{__name__}.{_verb}"), _verb)))
 app.command("list")(_without_traceback(list_all))
 app.command("show")(_without_traceback(show))
 

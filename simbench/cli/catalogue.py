@@ -22,7 +22,7 @@ def _methods() -> dict[str, str]:
 
 
 def _files(folder: Literal["scenarios", "experiments"], key: str) -> dict[str, str]:
-    from simbench.scenario.load import builtin, read_toml
+    from simbench.scenario.files import builtin, read_toml
 
     return {name: str(read_toml(path).get(key, "")) for name, path in builtin(folder).items()}
 
@@ -111,7 +111,7 @@ def _kind_of(name: str, kind: str | None) -> str:
         if name in known:
             return candidate
     if Path(name).is_file() or name.lower().endswith(".toml"):
-        from simbench.scenario.load import read_toml
+        from simbench.scenario.files import read_toml
 
         return "experiment" if "scenarios" in read_toml(Path(name)) else "scenario"
     raise InputError(f"there is nothing called {name!r}; {suggestion(name, known)}")
@@ -119,7 +119,8 @@ def _kind_of(name: str, kind: str | None) -> str:
 
 def _settings_text(name: str, kind: str, settings: list[str]) -> str:
     from estimators.reading.text import read_text
-    from simbench.scenario.load import builtin, load_scenario, parse_assignments, to_toml
+    from simbench.scenario.files import builtin
+    from simbench.scenario.load import load_scenario, parse_assignments, to_toml
 
     if kind == "scenario":
         return to_toml(load_scenario(name, parse_assignments(settings)))

@@ -11,17 +11,14 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder writte
     """Write a finished run's report and figures again, and print its findings."""
     from rich.console import Console
 
-    from simbench.report import build
+    from simbench.report import report as write_report
     from simbench.report.findings import terminal_table
-    from simbench.study.results import Results
-    from simbench.study.store import Stopped, locked
+    from simbench.study.store import Stopped
 
-    Results(folder)  # Refuses any other folder, before a lock is left in it.
     try:
-        with locked(folder):
-            path = build.report(folder)
+        write_report(folder)
     except Stopped as fault:
         print(f"Stopped: {fault}", file=sys.stderr)
         raise Exit(1) from None
     Console().print(terminal_table(folder))
-    print(f"Report: {path}", file=sys.stderr)
+    print(f"Report: {folder / 'report.html'}", file=sys.stderr)

@@ -18,7 +18,8 @@ from simbench.factors.report import write_report
 from simbench.factors.result import Result, Work
 from simbench.factors.sets import SETS
 from simbench.scenario.base import Settings
-from simbench.scenario.load import read_toml, validate
+from simbench.scenario.files import read_toml
+from simbench.scenario.validation import validate
 from simbench.study.store import atomic, locked
 
 MARK = "# simbench factors "

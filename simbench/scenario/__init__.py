@@ -1,1 +1,3 @@
 """Validated settings, read from TOML."""
+
+__all__: list[str] = []

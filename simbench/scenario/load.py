@@ -10,19 +10,9 @@ from typing import Any
 import tomli_w
 
 from estimators.errors import InputError
-from simbench.scenario.files import builtin, locate, read_toml
+from simbench.scenario.files import locate, read_toml
 from simbench.scenario.model import Scenario
 from simbench.scenario.validation import validate
-
-__all__ = [
-    "builtin",
-    "load_scenario",
-    "parse_assignments",
-    "read_toml",
-    "to_toml",
-    "validate",
-    "with_overrides",
-]
 
 
 def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:

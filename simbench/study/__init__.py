@@ -1,1 +1,3 @@
 """Experiments, their runner and their scores."""
+
+__all__: list[str] = []

@@ -13,9 +13,10 @@ import numpy as np
 
 from estimators.core.names import suggestion
 from estimators.errors import InputError
-from simbench.scenario.files import locate
-from simbench.scenario.load import load_scenario, read_toml, validate, with_overrides
+from simbench.scenario.files import locate, read_toml
+from simbench.scenario.load import load_scenario, with_overrides
 from simbench.scenario.model import Scenario
+from simbench.scenario.validation import validate
 from simbench.study import methods
 from simbench.study.experiment import Experiment, MethodEntry, dotted
 from simbench.study.figure import check_figures

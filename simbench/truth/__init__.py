@@ -1,1 +1,3 @@
 """What really happened in a simulated population."""
+
+__all__: list[str] = []

@@ -22,7 +22,7 @@ CASES = {
     "infection mostly before 25": {
         "hiv.transmission.activity_female": [2.0, 2.0, 1.0, 0.5, 0.25, 0.12, 0.06, 0.03, 0.02],
         "hiv.transmission.spouse_share": 0.0,
-        "hiv.prevalence": {"1901": 0.0, "1930": 0.09},
+        "hiv.prevalence": {"1901": 0.0, "1930": 0.1},
     },
     "no selection": {
         "hiv.fertility": [1.0] * 7,
@@ -85,14 +85,14 @@ def test_the_scenario_has_the_authors_inputs(case):
     assert (ledger.birth[born] - ledger.birth[mothers]).mean() == pytest.approx(26.4, abs=0.4)
 
 
-def test_the_gap_is_within_a_point_under_age_ten(reference):
-    assert beside_published("as stated", reference).miss[:2].abs().max() < 0.01
+def test_the_gap_is_within_a_point_under_age_fifteen(reference):
+    assert beside_published("as stated", reference).miss[:3].abs().max() < 0.01
 
 
 @pytest.mark.xfail(
     strict=True,
     reason="The authors' age pattern of infection was not available. The default one infects far more "
-    "mothers after the birth, so fewer are alive at all, and the gap is too small from age 15.",
+    "mothers after the birth, so fewer are alive at all, and the gap is too small from age 20.",
 )
 def test_the_gap_is_within_a_point_at_every_age(reference):
     assert beside_published("as stated", reference).miss.abs().max() < 0.01
