@@ -25,7 +25,7 @@ def _person_years(agents: int, years: int) -> float:
     import starsim as ss
     import stisim as sti
 
-    living: list[int] = []
+    living: list[Any] = []
 
     def count(sim: Any) -> None:
         """Starsim keeps the unborn as agents of negative age."""

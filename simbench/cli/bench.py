@@ -45,6 +45,7 @@ def bench(
         plotting.plot(table, plot)
     print(
         f"At {run['size']:,} alive: {run['person_years_per_second'] / 1e6:.1f} million person-years per CPU "
-        f"second, {run['bytes_per_person']:.0f} bytes a person, {run['seconds_per_replicate']:.1f} s a replicate.",
+        f"second, {run['bytes_per_person']:.0f} bytes a person, "
+        f"{run['seconds_per_replicate']:.1f} s a replicate.",
         file=sys.stderr,
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simbench.population.adults import age_of, cohorts_aged
-from simbench.population.compiling import compiled, inlined, prefetch
+from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import between, exponential, quantile, uniform
 from simbench.population.ledger import FEMALE, MALE, NOT_INFECTED
 from simbench.population.records import (
@@ -116,7 +116,7 @@ def _choose_mothers(w: World, cohorts: Any) -> None:
         if waiting == 0:
             return
     for birth in s.pending[:waiting]:
-        s.women[birth] = _any_mother(w, np.int64(cohorts[birth]), np.float64(s.dates[birth]))
+        s.women[birth] = _any_mother(w, as_int(cohorts[birth]), np.float64(s.dates[birth]))
         if s.women[birth] != NOBODY:
             w.adults[s.women[birth]].ready = NEVER
 

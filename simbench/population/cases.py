@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from simbench.population.compiling import compiled, inlined, prefetch
+from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import uniform
 from simbench.population.infection import total_weight, weigh_case
 from simbench.population.records import ELIGIBLE, PICKS, Record, World
@@ -51,5 +49,5 @@ def pick_cases(w: World, kind: int, first: int, last: int) -> None:
 def next_case(w: World, kind: int, first: int, last: int, attempt: int) -> Record:
     """The case for the next of a run of attempts, counted from 0."""
     if attempt % PICKS == 0:
-        pick_cases(w, np.int64(kind), np.int64(first), last)
+        pick_cases(w, as_int(kind), as_int(first), last)
     return w.cases[w.state.picks[attempt % PICKS]]

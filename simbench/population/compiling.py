@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import config, njit, types
 from numba.core import cgutils
@@ -22,6 +23,9 @@ _OPTIONS: dict[str, Any] = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
+
+as_int: Any = np.int64
+"""Numba compiles a function again for each constant or narrow integer that it is given. This prevents it."""
 
 
 def compiled(function: Function) -> Function:
@@ -54,7 +58,7 @@ def _prefetch(context: Any, array: Any, index: Any) -> Any:
     return types.void(array, types.intp), generate
 
 
-prefetch: Callable[[Any, int], None] = (
+prefetch: Any = (
     (lambda array, index: None) if config.DISABLE_JIT else _prefetch  # type: ignore[attr-defined]
 )
 """Ask the processor to start loading `array[index]`. It reads nothing, so any index is safe."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.compiling import compiled, inlined
+from simbench.population.compiling import as_int, compiled, inlined
 from simbench.population.deaths import reschedule_death
 from simbench.population.draws import exponential, quantile, uniform
 from simbench.population.ledger import PERINATAL, SEXUAL
@@ -39,7 +39,7 @@ def infect(w: World, row: int, date: float, route: int) -> None:
         w.adults[person.slot].hiv = UNTREATED
         case.high_risk = w.adults[person.slot].high_risk
     reschedule_death(w, row, np.float64(case.aids_death), date)
-    weigh_case(w, np.int64(person.case))
+    weigh_case(w, as_int(person.case))
 
 
 @inlined

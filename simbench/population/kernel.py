@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numba import njit
 
 from simbench.population.adults import come_of_age, count_off_deaths
 from simbench.population.births import give_births, weigh_hiv_fertility
 from simbench.population.cases import review_cases
 from simbench.population.childhood import SEGMENTS, draw_child_deaths
-from simbench.population.compiling import fingerprint, inlined
+from simbench.population.compiling import as_int, fingerprint, inlined
 from simbench.population.deaths import draw_later_deaths
 from simbench.population.migration import migrate
 from simbench.population.mixing import balance_mixing
@@ -31,10 +30,10 @@ def _step(w: World) -> None:
     s.t, s.next_t = s.step / per_year, (s.step + 1) / per_year
     new_year = s.step % per_year == 0
     if s.step == 0:
-        draw_later_deaths(w, np.int64(0), s.people)
+        draw_later_deaths(w, as_int(0), s.people)
     elif new_year and s.t >= 5:
         draw_later_deaths(w, w.first_row[s.step - 5 * per_year], w.first_row[s.step - 4 * per_year])
-    draw_child_deaths(w, np.int64(1), len(SEGMENTS) - 1)
+    draw_child_deaths(w, as_int(1), len(SEGMENTS) - 1)
     come_of_age(w)
     if s.step % (per_year // 2) == 0:
         s.next_review = s.t + 0.5
@@ -50,7 +49,7 @@ def _step(w: World) -> None:
     form_unions(w)
     give_births(w)
     if s.status == 0:
-        draw_child_deaths(w, np.int64(0), np.int64(1))
+        draw_child_deaths(w, as_int(0), as_int(1))
         breastfeed(w)
         count_off_deaths(w)
         carry_stocks(w)

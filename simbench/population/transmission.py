@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from simbench.population.adults import cohorts_aged, living_15_49, slots_born
 from simbench.population.cases import next_case
-from simbench.population.compiling import compiled, inlined, prefetch
+from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import between, moment, poisson, uniform
 from simbench.population.infection import contacts, infect, infectiousness, total_weight
 from simbench.population.ledger import SEXUAL
@@ -41,7 +39,7 @@ def spread(w: World) -> None:
         if abs(infected - wanted) > rules.tolerance * adults + 3 * math.sqrt(wanted + 1):
             s.status, s.prevalence = OFF_TARGET, infected / max(adults, 1.0)
     elif s.step == rules.introduced:
-        _infect_until(w, rules.initial_prevalence * living_15_49(w), np.int64(0))
+        _infect_until(w, rules.initial_prevalence * living_15_49(w), as_int(0))
     else:
         _run_free(w, now.intensity * (s.next_t - s.t))
 
@@ -66,7 +64,7 @@ def _infect_until(w: World, wanted: float, sources: int) -> None:
 @inlined
 def _run_free(w: World, intensity: float) -> None:
     """Those infected in this step get their own round, so the step's length does not slow the epidemic."""
-    s, first = w.state, np.int64(0)
+    s, first = w.state, as_int(0)
     while first < s.cases:
         last = s.cases
         weight = total_weight(w, INFECTIOUS, last) - total_weight(w, INFECTIOUS, first)
@@ -88,7 +86,7 @@ def _contact(w: World, source: Record) -> None:
     if uniform(s) * (spouse + outside) > spouse:
         _expose(w, _outside_partner(w, source, date), date, False)
     elif w.adults[source.slot].parted > date:
-        _expose(w, np.int64(w.adults[source.slot].spouse), date, True)
+        _expose(w, as_int(w.adults[source.slot].spouse), date, True)
 
 
 @inlined
@@ -98,10 +96,10 @@ def _expose(w: World, slot: int, date: float, by_spouse: bool) -> None:
         nursing = adult.ready > date - LONGEST_NURSING
         prefetch(w.adults, adult.spouse)
         prefetch(w.people, adult.last_child if nursing else adult.row)
-        infect(w, np.int64(adult.row), date, np.int64(SEXUAL))
+        infect(w, as_int(adult.row), date, as_int(SEXUAL))
         note_infection(w, w.people[adult.row].sex, date - adult.birth, by_spouse)
         if nursing:
-            expose_nursling(w, np.int64(adult.last_child), date)
+            expose_nursling(w, as_int(adult.last_child), date)
 
 
 @inlined

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from simbench.population.cases import next_case
-from simbench.population.compiling import compiled, inlined, prefetch
+from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.deaths import reschedule_death
 from simbench.population.draws import between, exponential, moment, poisson, uniform
 from simbench.population.infection import advanced, eligibility, total_weight
@@ -46,7 +46,7 @@ def treat(w: World) -> None:
                 return
     if w.trends[s.step].art < w.trends[max(s.step - 1, 0)].art:  # coverage may fall faster than dropout
         for _ in range(TRIES * int(-_shortfall(w))):
-            _stop_some(w, np.int64(_shortfall(w) <= -1))
+            _stop_some(w, as_int(_shortfall(w) <= -1))
 
 
 @inlined
@@ -66,7 +66,7 @@ def _start(w: World, case: Record, date: float) -> None:
     case.spell = s.spells
     s.spells += 1
     _set_art(w, case, date)
-    reschedule_death(w, np.int64(case.row), date + max(_survival_on_art(w, case, date), TICK), date)
+    reschedule_death(w, as_int(case.row), date + max(_survival_on_art(w, case, date), TICK), date)
 
 
 @inlined
@@ -116,4 +116,4 @@ def _stop(w: World, case: Record, date: float) -> None:
         )
         case.aids_death = date + left
         _set_art(w, case, NEVER)
-        reschedule_death(w, np.int64(case.row), np.float64(case.aids_death), date)
+        reschedule_death(w, as_int(case.row), np.float64(case.aids_death), date)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.compiling import compiled, inlined, prefetch
+from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import exponential, quantile, uniform
 from simbench.population.infection import advanced, infect
 from simbench.population.ledger import BREASTFEEDING, PERINATAL
@@ -23,7 +23,7 @@ def expose_newborn(w: World, row: int) -> None:
     regimen = _regimen(w, w.cases[mother.case], date)
     child.pmtct = regimen >= NEVIRAPINE
     if uniform(w.state) < w.rules.perinatal[regimen]:
-        infect(w, row, date, np.int64(PERINATAL))
+        infect(w, row, date, as_int(PERINATAL))
     else:
         _nurse(w, row, (date, _weaning(w, child)), w.rules.breastfeeding[regimen])
 
@@ -84,7 +84,7 @@ def breastfeed(w: World) -> None:
         if exposed:
             date, child = np.float64(np.float32(start + nursling.stamina / rate)), w.people[nursling.child]
             if child.death > date and child.infected == NEVER:
-                infect(w, nursling.child, date, np.int64(BREASTFEEDING))
+                infect(w, as_int(nursling.child), date, as_int(BREASTFEEDING))
         nursling.stamina -= hazard
         if exposed or stop < s.next_t:
             s.nurslings -= 1

@@ -9,7 +9,6 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import estimators
-import simbench
 from simbench.population import MODEL_VERSION
 
 PACKAGES = ("mortality-simbench", "numpy", "numba", "scipy", "pandas", "pyarrow", "joblib")
@@ -19,7 +18,7 @@ _MAKES_ESTIMATES = ("scenario", "population", "truth", "surveys", "study")
 @cache
 def model() -> dict[str, int | str]:
     """The model's version, and a digest of the code and coefficients, which tells two checkouts apart."""
-    folders = [Path(simbench.__file__).parent / name for name in _MAKES_ESTIMATES]
+    folders = [Path(__file__).parents[1] / name for name in _MAKES_ESTIMATES]
     digest = sha256()
     for folder in (*folders, Path(estimators.__file__).parent):
         for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.csv")], key=Path.as_posix):
