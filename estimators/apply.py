@@ -12,7 +12,7 @@ import pandas as pd
 
 from estimators.core import Estimator, registry
 from estimators.core.columns import as_text
-from estimators.core.declaration import only_value
+from estimators.core.given import only_value
 from estimators.core.names import SEXES, key
 from estimators.core.rows import source
 from estimators.errors import InputError

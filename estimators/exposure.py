@@ -6,7 +6,7 @@ unit (years, or century-month codes). Intervals of age and of time include their
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,8 @@ class Lives(NamedTuple):
 
     def only(self, keep: NDArray[np.bool_] | Integers) -> Lives:
         """A subgroup. It keeps the whole sample's clusters, as the variance of a subgroup needs."""
+        if keep.dtype == bool and keep.all():
+            return self
         rows = np.flatnonzero(keep) if keep.dtype == bool else keep
         birth, exit_, death, weight, cluster, clusters = self
         return Lives(birth[rows], exit_[rows], death[rows], weight[rows], cluster[rows], clusters)
@@ -58,7 +60,7 @@ class Tally(NamedTuple):
 
 def number_clusters(labels: ArrayLike) -> tuple[Integers, int]:
     """Each record's cluster as a number from 0, and how many clusters there are."""
-    numbers, distinct = pd.factorize(np.asarray(labels), use_na_sentinel=False)
+    numbers, distinct = pd.factorize(np.asarray(labels), use_na_sentinel=False, size_hint=1024)
     return numbers, len(distinct)
 
 
@@ -72,8 +74,8 @@ def events_and_exposure(lives: Lives, ages: ArrayLike, start: When = -np.inf, en
     age_out = np.minimum(np.minimum(lives.exit, end) - lives.birth, edges[-1])
     exposed = np.flatnonzero(age_out > age_in)
     age_in, age_out, seen = age_in[exposed], age_out[exposed], lives.only(exposed)
-    first = np.searchsorted(edges, age_in, side="right") - 1
-    last = np.searchsorted(edges, age_out, side="left") - 1
+    first = _edges_passed(edges, age_in, "right") - 1
+    last = _edges_passed(edges, age_out) - 1
 
     # Whole intervals from the first up to the last, less the part before entry, plus the part of the last.
     size = len(edges) - 1
@@ -101,13 +103,13 @@ def events_and_entrants(
     stop = np.full(len(lives.birth), size)
     for bounds, dates in ((edges[:-1], enter), (edges[1:], leave)):
         if dates is not ALWAYS:
-            first = np.maximum(first, np.searchsorted(bounds, dates[0] - lives.birth))
-            stop = np.minimum(stop, np.searchsorted(bounds, dates[1] - lives.birth))
+            first = np.maximum(first, _edges_passed(bounds, dates[0] - lives.birth))
+            stop = np.minimum(stop, _edges_passed(bounds, dates[1] - lives.birth))
     counted = np.flatnonzero(stop > first)
     first, stop, seen = first[counted], stop[counted], lives.only(counted)
 
     # NaN sorts last, so survivors "die" beyond the last interval.
-    fatal = np.searchsorted(edges, seen.death - seen.birth, side="right") - 1
+    fatal = _edges_passed(edges, seen.death - seen.birth, "right") - 1
     entrants = _sum_over_range(seen, first, np.clip(fatal + 1, first, stop), size)
     dead = seen.only((fatal >= first) & (fatal < stop))
     return Tally(_deaths_by_age(dead, edges), _without_residue(entrants))
@@ -131,9 +133,17 @@ def jackknife(replicates: Floats) -> tuple[Floats, Floats]:
     return estimate, np.sqrt((k - 1) / k * ((replicates[1:] - estimate) ** 2).sum(axis=0))
 
 
-def _sum_at(lives: Lives, interval: Integers, size: int, amount: Floats | float = 1.0) -> Floats:
-    cells = lives.cluster * size + interval
-    totals = np.bincount(cells, lives.weight * amount, minlength=lives.clusters * size)
+def _edges_passed(edges: Floats, ages: Floats, side: Literal["left", "right"] = "left") -> Integers:
+    """`np.searchsorted`. With few edges, comparing every age with each is several times quicker."""
+    if len(edges) > 16:
+        return np.searchsorted(edges, ages, side)
+    ahead = ages <= edges[:, None] if side == "left" else ages < edges[:, None]
+    return (len(edges) - ahead.view(np.int8).sum(axis=0, dtype=np.int8)).astype(np.intp)
+
+
+def _sum_at(lives: Lives, interval: Integers, size: int, amount: Floats | None = None) -> Floats:
+    weight = lives.weight if amount is None else lives.weight * amount
+    totals = np.bincount(lives.cluster * size + interval, weight, minlength=lives.clusters * size)
     return np.asarray(totals, dtype=float).reshape(lives.clusters, size)
 
 

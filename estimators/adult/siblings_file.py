@@ -99,10 +99,12 @@ def siblings_of(frame: pd.DataFrame) -> Siblings:
         dead = int((known & ~dated & (alive == 0)).sum())
         left_out = f"{undated} sibling(s) without dates are left out, {dead} of them dead"
         design = design._replace(note=notes(design.note, left_out))
-    row, died = np.nonzero(dated)[0], died[dated]
+    places = np.flatnonzero(dated)
+    row = places // dated.shape[1]
+    sex, born, died = (slots.ravel()[places] for slots in (sex, born, died))
     exit_ = np.fmin(died + 1, design.interview[row])
-    lives = Lives(born[dated], exit_, died + 0.5, design.weight[row], design.cluster[row], design.clusters)
-    return Siblings(lives, sex[dated], row, design)
+    lives = Lives(born, exit_, died + 0.5, design.weight[row], design.cluster[row], design.clusters)
+    return Siblings(lives, sex, row, design)
 
 
 def _slots(frame: pd.DataFrame) -> list[Floats]:

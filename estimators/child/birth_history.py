@@ -76,13 +76,14 @@ def birth_history(
     if approach == "person-time":
         children = _with_dated_deaths(children, design.interview, spread_years & _in_years(births))
     estimates: list[Estimate] = []
+    survey_date = design.date
     for window in read_windows(windows):
         if approach == "true-cohort":
             estimates += _true_cohort(children, design, window, label)
         else:
             count = _person_time if approach == "person-time" else _synthetic_cohort
             q, at_risk = count(children, design.interview, window)
-            dates = window.dates(design.date)
+            dates = window.dates(survey_date)
             estimates += [_estimate(name, label, window, q, at_risk, dates, design.note) for name in SPANS]
     return estimates
 

@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from estimators.core.ages import OLDEST, age_bounds, age_group_label
 from estimators.core.dates import FIRST_YEAR, LAST_YEAR, decimal_year
@@ -69,7 +70,7 @@ class Column:
     def may_be_blank(self) -> bool:
         return self.blank or bool(self.missing)
 
-    def convert(self, frame: pd.DataFrame, header: Any) -> NDArray[Any]:
+    def convert(self, frame: pd.DataFrame, header: Any) -> NDArray[Any] | ExtensionArray:
         """The checked values of `frame[header]`."""
         cells = frame[header]
         if self.kind in ("text", "age_group"):
@@ -77,8 +78,9 @@ class Column:
         if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iufb":
             values = cells.to_numpy()
         else:
-            values = _each_distinct(frame, header, cells, self._number, math.nan).astype(float)
-        if self.missing:
+            distinct = _Distinct(frame, header, cells)
+            values = np.array(distinct.each(self._number, math.nan), float)[distinct.places]
+        if self.missing and np.fmax.reduce(values) >= min(self.missing):
             values = np.where(np.isin(values, self.missing), np.nan, values)
         self._check(frame, header, values)
         whole = self.kind == "code" and not self.may_be_blank
@@ -99,15 +101,17 @@ class Column:
             labels = f" or one of {', '.join(self.labels)}" if self.labels else ""
             raise ValueError(f"{str(cell)!r} is not a number{labels}; correct it") from None
 
-    def _labels(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> NDArray[Any]:
+    def _labels(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> ExtensionArray:
+        distinct = _Distinct(frame, header, cells)
         if self.kind == "text":
-            values = _each_distinct(frame, header, cells, as_text, "")
+            labels = distinct.each(as_text, "")
         else:
-            starts = set(_each_distinct(frame, header, cells, lambda cell: age_bounds(cell)[0], math.nan))
-            values = _each_distinct(frame, header, cells, lambda cell: age_group_label(cell, starts), "")
+            starts = set(distinct.each(lambda cell: age_bounds(cell)[0], math.nan))
+            labels = distinct.each(lambda cell: age_group_label(cell, starts), "")
         if not self.may_be_blank:
-            refuse(frame, values == "", f"{header} is empty; fill it in or remove the row")
-        return values
+            empty = np.array([not label for label in labels])[distinct.places]
+            refuse(frame, empty, f"{header} is empty; fill it in or remove the row")
+        return pd.Index(labels).array.take(distinct.places % len(labels))
 
     def _check(self, frame: pd.DataFrame, header: Any, values: NDArray[Any]) -> None:
         low, high, fix = _RANGES[self.kind]
@@ -128,15 +132,20 @@ def as_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
 
 
-def _each_distinct(
-    frame: pd.DataFrame, header: Any, cells: pd.Series, convert: Callable[[Any], Any], empty: Any
-) -> NDArray[Any]:
-    """Convert each distinct cell once, so that microdata cost one pass."""
-    places, distinct = pd.factorize(cells.to_numpy() if len(cells) < 200 else cells.array)
-    converted = np.full(len(distinct) + 1, empty, dtype=object)  # factorize puts empty cells at -1
-    for place, cell in enumerate(pd.Index(distinct) if distinct.dtype.kind == "M" else distinct.tolist()):
-        try:
-            converted[place] = convert(cell)
-        except ValueError as error:
-            refuse(frame, places == place, f"{header}: {error}")
-    return converted[places]
+class _Distinct:
+    """The distinct cells of a column. Each is converted once, so that microdata cost one pass."""
+
+    def __init__(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> None:
+        self._frame, self._header = frame, header
+        self.places, distinct = pd.factorize(cells.to_numpy() if len(cells) < 200 else cells.array)
+        self._cells = pd.Index(distinct) if distinct.dtype.kind == "M" else distinct.tolist()
+
+    def each(self, convert: Callable[[Any], Any], empty: Any) -> list[Any]:
+        """A value for each of `places`. The last is `empty`, as factorize puts empty cells at -1."""
+        converted = []
+        for place, cell in enumerate(self._cells):
+            try:
+                converted.append(convert(cell))
+            except ValueError as error:
+                refuse(self._frame, self.places == place, f"{self._header}: {error}")
+        return [*converted, empty]

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from estimators.core.given import Given
 from estimators.core.names import key, suggestion, words
 from estimators.core.rows import source
 from estimators.core.settings import Setting, settings_of
@@ -82,7 +83,7 @@ class Estimator:
     def __call__(self, *tables: pd.DataFrame | None, **settings: Any) -> pd.DataFrame:
         return self.frame(self.rows(*tables, **settings))
 
-    def rows(self, *tables: pd.DataFrame | None, **settings: Any) -> list[Estimate]:
+    def rows(self, *tables: pd.DataFrame | Given | None, **settings: Any) -> list[Estimate]:
         """The estimates as a list, which is quicker than a DataFrame."""
         prepared, values = self.prepare(*tables, **settings)
         return list(self.function(*prepared, **values))
@@ -93,18 +94,19 @@ class Estimator:
         return frame.astype(dict.fromkeys(("value", "se", "date", "start", "end"), float))
 
     def prepare(
-        self, *tables: pd.DataFrame | None, **settings: Any
+        self, *tables: pd.DataFrame | Given | None, **settings: Any
     ) -> tuple[list[pd.DataFrame | None], dict[str, Any]]:
         """The arguments of the bare function: every table checked, and every setting with its value."""
         self.check_count(len(tables))
         self.check_count(next((n for n, table in enumerate(tables) if table is None), len(tables)))
         given = self.read_settings(settings)
-        pairs = list(zip(self.tables, [*tables, *[None] * len(self.tables)], strict=False))
-        prepared = [None if frame is None else table.prepare(frame) for table, frame in pairs]
-        values = self._context([pair for pair in pairs if pair[1] is not None], given) | given
-        for table, frame in pairs:
-            if frame is not None:
-                self._heed_headers(table, frame, values)
+        inputs = [Given(one) if isinstance(one, pd.DataFrame) else one for one in tables]
+        inputs += [None] * (len(self.tables) - len(inputs))
+        prepared = [one.prepared(t) if one else None for t, one in zip(self.tables, inputs, strict=True)]
+        pairs = [(table, one) for table, one in zip(self.tables, inputs, strict=True) if one]
+        values = self._context(pairs, given) | given
+        for table, one in pairs:
+            self._heed_headers(table, one.frame, values)
         for name, setting in self.settings.items():
             if setting.required and name not in values:
                 raise InputError(
@@ -148,16 +150,17 @@ class Estimator:
                         "change the setting or the header"
                     )
 
-    def _context(self, pairs: Sequence[tuple[Table, Any]], given: Mapping[str, Any]) -> dict[str, Any]:
+    def _context(self, pairs: Sequence[tuple[Table, Given]], given: Mapping[str, Any]) -> dict[str, Any]:
         """The settings supplied by columns that are named like them and hold one value."""
         wanted = {key(name): name for name in self.settings if name not in given}
         found: dict[str, Any] = {}
-        for table, frame in pairs:
+        for table, one in pairs:
+            frame = one.frame
             for header in frame.columns.tolist():
                 name = wanted.get(key(header))
                 if name is None or (table.outside and (name in found or _declares(table, name))):
                     continue
-                value = only_value(frame[header])
+                value = one.only_value(header)
                 if value is None:
                     continue
                 value = self._read(name, value, f"{source(frame)}, column {header}")
@@ -174,16 +177,6 @@ class Estimator:
 
 def _declares(table: Table, name: str) -> bool:
     return any(column.name == name for form in table.forms for column in form.columns)
-
-
-def only_value(cells: pd.Series | pd.DataFrame) -> Any:
-    """The one value in a column, empty cells and letter case aside, or None."""
-    if isinstance(cells, pd.DataFrame):
-        cells = cells.stack()
-    distinct = set(cells.tolist() if len(cells) < 200 else cells.unique().tolist())
-    values = [value for value in distinct if not pd.isna(value) and value != ""]
-    spellings = {key(value) if str(value)[0].isalpha() else value for value in values}
-    return min(values, key=str) if len(spellings) == 1 else None
 
 
 def _positional(function: Callable[..., Any]) -> list[inspect.Parameter]:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.core import Estimate
+from estimators.core.given import Given
 from simbench.population.grow import grow
 from simbench.scenario.reporting import Reporting
 from simbench.scenario.surveys import Survey
@@ -33,6 +34,8 @@ COLUMNS = {
 }
 # An interview keeps the tables of every cell that it serves, so it serves fewer in a larger population.
 SHARED_LIVES = 4_000_000
+# A checked table is kept for the next method, unless it has so many rows that memory matters more.
+KEPT_ROWS = 50_000
 
 
 class Task(NamedTuple):
@@ -94,6 +97,7 @@ class Replicate:
         self._notes: dict[str, str] = {}
         self._views: dict[str, Interview] = {}
         self._calls: dict[Hashable, tuple[Filled, list[Row]]] = {}
+        self._given: dict[int, Given] = {}
 
     def run(self) -> dict[str, pd.DataFrame]:
         """The tables `estimates`, `truth` and `notes`."""
@@ -123,6 +127,7 @@ class Replicate:
         )
         self._views.clear()
         self._calls.clear()
+        self._given.clear()
 
     def _view(self, cell: Cell, stage: str) -> Interview:
         """The survey at one of the four stages, or with one kind of error alone."""
@@ -186,7 +191,8 @@ class Replicate:
     ) -> list[Row]:
         try:
             with self._timing("estimators", f"method:{method.label}"):
-                estimates = [_checked(one) for one in method.estimator.rows(*filled.tables, **settings)]
+                tables = map(self._kept, filled.tables)
+                estimates = [_checked(one) for one in method.estimator.rows(*tables, **settings)]
             if not estimates:
                 raise ValueError("it gave no estimate")
         except MemoryError:
@@ -198,6 +204,11 @@ class Replicate:
                 Row(*one[:-1], self.truth.value(one.measure, one.sex, one.date, one.start, one.end), one.note)
                 for one in estimates
             ]
+
+    def _kept(self, table: pd.DataFrame | None) -> Given | pd.DataFrame | None:
+        if table is None or len(table) > KEPT_ROWS:
+            return table
+        return self._given.setdefault(id(table), Given(table))
 
     def _failed(self, failure: Failure) -> Row:
         if self.on_failure:
