@@ -40,8 +40,12 @@ def by_sex_and_age(
     ledger: Ledger, rows: Rows, age: NDArray[np.int64], weight: Floats | None = None
 ) -> Floats:
     """Totals with a row per sex, and a column per single year of age up to OLDEST_ASKED."""
+    return _totals(ledger.sex[rows], age, weight)
+
+
+def _totals(sex: NDArray[np.int8], age: NDArray[np.integer], weight: Floats | None) -> Floats:
     size = OLDEST_ASKED + 1
-    cell = ledger.sex[rows].astype(np.int64) * size + np.minimum(age, OLDEST_ASKED)
+    cell = sex.astype(np.int16) * size + np.minimum(age, OLDEST_ASKED)
     return np.bincount(cell, weight, minlength=len(SEXES) * size).reshape(len(SEXES), size).astype(float)
 
 
@@ -52,36 +56,38 @@ def grouped(single_years: Floats, first_ages: NDArray[np.int64] = FIVE_YEAR_AGES
 
 def census(interview: Interview) -> Floats:
     """The people counted, by sex and stated age."""
-    interview = living(interview)
-
-    def count() -> Floats:
-        people = interview.respondents()
-        return by_sex_and_age(interview.ledger, people.rows, people.age, people.weight)
-
-    return interview.remember("census", count, RESPONDENT_ERRORS)
+    return _count(living(interview))[0]
 
 
 def coverage(interview: Interview) -> Floats:
     """For each sex, the adults counted over the adults resident."""
-    return _adults_counted(living(interview)) / np.maximum(_adults_counted(interview.at("survivors")), 1)
+    return _count(living(interview))[1] / np.maximum(_count(interview.at("survivors"))[1], 1)
 
 
-@shared
-def _adults_counted(interview: Interview) -> Floats:
-    people, ledger = interview.respondents(), interview.ledger
-    born = ledger.born_between(interview.date - ADULT[1], interview.date - ADULT[0])
-    adults = slice(*np.searchsorted(people.rows, [born.start, born.stop]))
-    return np.bincount(ledger.sex[people.rows[adults]], people.weight[adults], len(SEXES)).astype(float)
+def _count(interview: Interview) -> tuple[Floats, Floats]:
+    """The people counted by sex and stated age, and by sex those of them who are truly adults."""
+
+    def count() -> tuple[Floats, Floats]:
+        people, ledger = interview.roster(), interview.ledger
+        born = ledger.born_between(interview.date - ADULT[1], interview.date - ADULT[0])
+        adults = slice(*np.searchsorted(people.rows, np.array([born.start, born.stop], people.rows.dtype)))
+        by_sex = np.bincount(people.sex[adults], people.weight[adults], len(SEXES))
+        return _totals(people.sex, people.age, people.weight), by_sex.astype(float)
+
+    return interview.remember("census", count, RESPONDENT_ERRORS)
 
 
 def resident_deaths(interview: Interview, start: float, end: float) -> Rows:
     """Those who died in the country after `start`, up to and including `end`."""
     ledger = interview.ledger
-    born = ledger.born_between(start - OLDEST_ASKED, end)
-    rows = born.start + np.flatnonzero((ledger.death[born] > start) & (ledger.death[born] <= end))
-    return rows[
-        (ledger.immigrated[rows] <= ledger.death[rows]) & (ledger.emigrated[rows] > ledger.death[rows])
-    ]
+
+    def find() -> Rows:
+        born = ledger.born_between(start - OLDEST_ASKED, end)
+        rows = born.start + np.flatnonzero((ledger.death[born] > start) & (ledger.death[born] <= end))
+        death = ledger.death[rows]
+        return rows[(ledger.immigrated[rows] <= death) & (ledger.emigrated[rows] > death)]
+
+    return interview.once((resident_deaths, start, end), find)
 
 
 def adult_deaths(ledger: Ledger, rows: Rows) -> Floats:

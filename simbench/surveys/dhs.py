@@ -23,7 +23,8 @@ def month_of(events: Dates, date: float) -> Months:
     Months are counted back from the survey, so it always falls at the very start of its month, and windows of
     whole years before that month end exactly at the survey.
     """
-    return interview_month(date) - 1 - np.floor(12 * (date - events))
+    ago = 12 * (date - events)
+    return np.subtract(interview_month(date) - 1, np.floor(ago, out=ago), out=ago)
 
 
 def sex_code(sex: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -29,7 +29,7 @@ P = ParamSpec("P")
 
 
 class Respondents(NamedTuple):
-    """In birth order. The arrays are shared between questionnaires, and read-only."""
+    """In birth order. The arrays may be shared between questionnaires, so they are read-only."""
 
     rows: NDArray[np.int64]
     age: NDArray[np.int64]
@@ -38,6 +38,17 @@ class Respondents(NamedTuple):
     """About 1 on average, as in a DHS file; `Interview.expansion` raises it to the population."""
     cluster: NDArray[np.int64]
     """From 0 up to `Interview.clusters`."""
+
+
+class Roster(NamedTuple):
+    """Everyone listed, in birth order. One is kept for each stage and round, so its types are narrow."""
+
+    rows: NDArray[np.int32]
+    sex: NDArray[np.int8]
+    age: NDArray[np.int16]
+    weight: NDArray[np.float64]
+    """0 for someone who is missed."""
+    cluster: NDArray[np.integer]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +66,7 @@ class Interview:
     reporting: Reporting
     seed: int | np.random.SeedSequence
     _cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    _rounds: dict[float, Interview] = field(default_factory=dict, repr=False, init=False)
 
     def __post_init__(self) -> None:
         if self.stage not in STAGES:
@@ -95,6 +107,18 @@ class Interview:
         """A warning for the user if the population is too small for the sample, else empty."""
         return self._sample.note if self.is_sample else ""
 
+    @property
+    def resident(self) -> Mask:
+        """For each row of the ledger, whether they are alive and in the country. Do not alter it."""
+        return self.once("resident", lambda: self.ledger.resident(self.date))
+
+    @property
+    def present(self) -> Mask:
+        """The same, but at `complete` the dead and the emigrated are present too."""
+        if self.stage == "complete":
+            return self.once("arrived", lambda: self.ledger.arrived(self.date))
+        return self.resident
+
     def at(self, stage: str, reporting: Reporting | None = None) -> Interview:
         """The same survey at another stage, and perhaps with other errors."""
         return replace(self, stage=stage, reporting=self.reporting if reporting is None else reporting)
@@ -110,11 +134,17 @@ class Interview:
     def earlier(self, years: float | None = None) -> Interview:
         """A round of the same design and stage, `years` before (by default the survey's `interval`)."""
         date = self.date - (self.survey.interval if years is None else years)
-        return replace(self, survey=self.survey.model_copy(update={"date": date}))
+        if date not in self._rounds:
+            self._rounds[date] = self.of(self.survey.model_copy(update={"date": date}))
+        return self._rounds[date]
 
     def uniform(self, kind: str, rows: Rows) -> NDArray[np.float64]:
         """A draw in [0, 1) for each row, fixed by the seed, the date, `kind` and the row."""
         return draws.uniform(self.seed, f"{self.date:.6f}/{kind}", rows)
+
+    def roster(self) -> Roster:
+        """All who are listed at this stage, for a count that needs no more of them. Do not alter it."""
+        return self.remember(Roster, self._with_errors, RESPONDENT_ERRORS)
 
     def respondents(
         self, low: float = 0, high: float = math.inf, sex: int | str | None = None
@@ -124,8 +154,17 @@ class Interview:
         Nobody answers who had not lived in the country by the survey.
         """
         code = SEXES.index(sex) if sex in SEXES else None if sex == "both" else sex
-        key = ("respondents", low, high, code)
-        return self.remember(key, lambda: self._select(low, high, code), RESPONDENT_ERRORS)
+        roster = self.roster()
+        wanted = (roster.age >= low) & (roster.age < high) & (roster.weight > 0)
+        if code is not None:
+            wanted &= roster.sex == code
+        # A mask is the quicker index where it has long runs, as ages do in birth order.
+        places = wanted if code is None else np.flatnonzero(wanted)
+        rows, age, cluster = (c[places].astype(np.int64) for c in (roster.rows, roster.age, roster.cluster))
+        people = Respondents(rows, age, roster.weight[places], cluster)
+        for column in people:
+            column.flags.writeable = False
+        return people
 
     def sampled(self, rows: Rows) -> tuple[Rows, NDArray[np.float64], NDArray[np.int64]]:
         """Those of `rows`, living or dead, whose cluster was drawn; with their weights and clusters."""
@@ -155,9 +194,10 @@ class Interview:
         """Compute once for all stages with the same people and the same `errors` (by default, all)."""
         made = tuple(item for item in self._made if errors is None or item[0] in errors)
         design = self.survey if self.is_sample else self.survey.interval
-        return self._once((key, self.stage == "complete", design, made), compute)
+        return self.once((key, self.stage == "complete", design, made), compute)
 
-    def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute once for all stages and surveys of this date: for facts, which no error touches."""
         key = (key, self.date)
         if key not in self._cache:
             self._cache[key] = compute()
@@ -165,57 +205,44 @@ class Interview:
 
     @cached_property
     def _made(self) -> tuple[tuple[str, str], ...]:
+        if self.stage in STAGES[:2]:
+            return ()
         return tuple((kind, repr(error)) for kind, error in self.errors if error.enabled)
 
     @property
     def _family(self) -> NDArray[np.int32]:
-        return self._once("family", lambda: sampling.families(self.ledger, self.date))
+        return self.once("family", lambda: sampling.families(self.ledger, self.date))
 
     @property
     def _random_group(self) -> NDArray[np.int8]:
-        return self._once("random group", lambda: (self._family % sampling.RANDOM_GROUPS).astype(np.int8))
+        return self.once("random group", lambda: (self._family % sampling.RANDOM_GROUPS).astype(np.int8))
 
     @property
     def _sample(self) -> sampling.Sample:
-        return self._once(
+        return self.once(
             ("sample", self.survey),
             lambda: sampling.draw_sample(self.ledger, self.survey, self._family, self.uniform),
         )
 
-    def _select(self, low: float, high: float, sex: int | str | None) -> Respondents:
-        roster = self.remember("roster", self._roster, RESPONDENT_ERRORS)
-        wanted = (roster.age >= low) & (roster.age < high)
-        if sex is not None:
-            wanted &= self.ledger.sex[roster.rows] == sex
-        return roster if wanted.all() else _subset(roster, wanted)
-
-    def _roster(self) -> Respondents:
-        rows, age, weight, cluster = self.remember("present", self._present, ())
-        made = self.errors.enabled_kinds()
+    def _with_errors(self) -> Roster:
+        roster, made = self.remember("present", self._without_errors, ()), self.errors.enabled_kinds()
         if any(kind in made for kind in ages.KINDS):
-            age = self.reported_age(rows)
+            roster = roster._replace(age=self.reported_age(roster.rows.astype(np.intp)).astype(np.int16))
         if any(kind in made for kind in enumeration.KINDS):
-            weight = weight * enumeration.times_counted(
-                self.errors, self.ledger, self.date, rows, self.uniform
-            )
-        return _subset(Respondents(rows, age, weight, cluster), weight > 0)
+            times = enumeration.times_counted(self.errors, self.ledger, self.date, roster.rows, self.uniform)
+            roster = roster._replace(weight=roster.weight * times)
+        return roster
 
-    def _present(self) -> Respondents:
-        """Those who would answer if there were no errors."""
+    def _without_errors(self) -> Roster:
         born = self.ledger.born_between(self.date - OLDEST_ASKED, self.date)
-        answers = self.ledger.arrived if self.stage == "complete" else self.ledger.resident
-        rows, weight, cluster = self.sampled(born.start + np.flatnonzero(answers(self.date, born)))
-        age = (self.date - self.ledger.birth[rows]).astype(np.int64)
-        return Respondents(rows.astype(np.int64, copy=False), age, weight, cluster)
-
-
-def _subset(respondents: Respondents, wanted: Mask) -> Respondents:
-    if not wanted.all():
-        places = np.flatnonzero(wanted)
-        respondents = Respondents(*(column[places] for column in respondents))  # type: ignore[arg-type]
-    for column in respondents:
-        column.flags.writeable = False
-    return respondents
+        rows: Rows = born.start + np.flatnonzero(self.present[born])
+        cluster: Rows
+        if self.is_sample:
+            rows, weight, cluster = self.sampled(rows)
+        else:
+            weight, cluster = np.broadcast_to(1.0, len(rows)), self._random_group[rows]
+        age = (self.date - self.ledger.birth[rows]).astype(np.int16)
+        return Roster(rows.astype(np.int32), self.ledger.sex[rows], age, weight, cluster)
 
 
 def shared(function: Callable[Concatenate[Interview, P], T]) -> Callable[Concatenate[Interview, P], T]:

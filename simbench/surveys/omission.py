@@ -5,15 +5,13 @@ Draws belong to the child, so every questionnaire of one survey leaves out the s
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.population.ledger import Dates, Mask, Rows
-
-if TYPE_CHECKING:
-    from simbench.surveys.interview import Interview
+from simbench.population.ledger import FEMALE, Dates, Mask, Rows
+from simbench.surveys.interview import RESPONDENT_ERRORS, Interview, Respondents
 
 CHILD_ERRORS = ("omitted_child_deaths", "omitted_births", "stillbirths_counted")
 
@@ -30,21 +28,27 @@ class Children(NamedTuple):
     """Infinite for a child alive at the interview."""
 
 
-def reported_children(interview: Interview, mothers: Rows, since: float = -np.inf) -> Children:
-    """The births from `since` to the interview, as `mothers` (ledger rows) report them."""
+def women_and_children(interview: Interview, since: float = -np.inf) -> tuple[Respondents, Children]:
+    """Women aged 15-49 and the births they report from `since`. They are asked once, so do not alter them."""
+
+    def ask() -> tuple[Respondents, Children]:
+        women = interview.respondents(15, 50, FEMALE)
+        return women, reported_children(interview, women.rows)
+
+    women, children = interview.remember(Children, ask, (*CHILD_ERRORS, *RESPONDENT_ERRORS))
+    return women, _only(children, children.birth >= since)
+
+
+def reported_children(interview: Interview, mothers: Rows) -> Children:
+    """The births up to the interview, as `mothers` (ledger rows) report them."""
     ledger = interview.ledger
     mother, row = ledger.children_of(mothers, interview.date)
-    if since > -np.inf:
-        # A stillbirth can follow a live birth of up to two years before.
-        recent = row >= ledger.born_between(-np.inf, since - 2).stop
-        mother, row = mother[recent], row[recent]
+    row = row.astype(np.intp)
     death = ledger.death[row]
-    children = Children(mother, row, ledger.birth[row], np.where(death <= interview.date, death, np.inf))
-    if not any(getattr(interview.errors, kind).enabled for kind in CHILD_ERRORS):
-        return children if since == -np.inf else _only(children, children.birth >= since)
-    kept = _only(children, ~omitted(interview, row) & (children.birth >= since))
+    death[death > interview.date] = np.inf
+    kept = _only(Children(mother, row, ledger.birth[row], death), ~omitted(interview, row))
     after, date = counted_stillbirths(interview, row)
-    stillborn = _only(Children(mother[after], row[after], date, date), date >= since)
+    stillborn = Children(mother[after], row[after], date, date)
     if not len(stillborn.row):
         return kept
     # Dates are far below 4096, so one key orders births by mother and then by date.
@@ -91,4 +95,7 @@ def with_odds(share: float, factor: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _only(children: Children, keep: Mask) -> Children:
-    return Children._make(column[keep] for column in children)
+    if keep.all():
+        return children
+    places = np.flatnonzero(keep)
+    return Children._make(column[places] for column in children)

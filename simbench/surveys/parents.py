@@ -35,13 +35,14 @@ def ask_about(interview: Interview, parent: Parent, rows: Rows) -> Replies:
     ledger, date = interview.ledger, interview.date
     parents = (ledger.mother if parent == "mother" else ledger.father)[rows]
     known = parents != UNKNOWN
-    death = np.where(known, ledger.death[parents], np.inf)
+    death = ledger.death.take(parents)
+    death[~known] = np.inf
     orphaned = death <= date
     if interview.errors.adoption.enabled:
         fostered = _adopted(interview, parent, rows, death, np.flatnonzero(orphaned))
         death[fostered] = ledger.death[foster_parents(ledger, parents[fostered])]
     if interview.errors.absent_fathers.enabled and parent == "father":
-        absent = known & ~orphaned & (~ledger.born_in_union[rows] | ~ledger.resident(date, parents))
+        absent = known & ~orphaned & (~ledger.born_in_union[rows] | ~interview.resident[parents])
         written_off = np.flatnonzero(absent)
         chance = interview.errors.absent_fathers.reported_dead
         written_off = written_off[interview.uniform("absent_fathers", rows[written_off]) < chance]
@@ -51,7 +52,8 @@ def ask_about(interview: Interview, parent: Parent, rows: Rows) -> Replies:
         chances = np.where(orphaned, getattr(unsure, f"{parent}_dead"), getattr(unsure, f"{parent}_alive"))
         known &= interview.uniform(f"parent_status_unknown/{parent}", rows) >= chances
     dead = known & (death <= date)
-    return Replies(known & ~dead, dead, _year_of_death(interview, parent, rows[dead], death[dead]))
+    bereaved = np.flatnonzero(dead)
+    return Replies(known & ~dead, dead, _year_of_death(interview, parent, rows[bereaved], death[bereaved]))
 
 
 def _share(error: Adoption | DeathYearUnknown, parent: Parent) -> float:

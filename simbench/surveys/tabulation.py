@@ -33,3 +33,16 @@ def tabulate(
     if interview.is_sample:
         columns["cluster"] = np.repeat(np.arange(1, clusters + 1), size)
     return pd.DataFrame(columns | {"date": interview.date})
+
+
+def merge_like(weight: NDArray[np.float64], *traits: Rows) -> tuple[Rows, NDArray[np.float64]]:
+    """One record of each kind, and the kind's total weight. Traits are small whole numbers, from 0."""
+    key = np.zeros(len(weight), np.int64)
+    for trait in traits:
+        key *= int(trait.max(initial=0)) + 1
+        key += trait
+    # Without a hint, the hash table is made large enough for all records to differ, and fits in no cache.
+    kind, kinds = pd.factorize(key, size_hint=1024)
+    example = np.empty(len(kinds), np.intp)
+    example[kind] = np.arange(len(kind))
+    return example, np.bincount(kind, weight).astype(float)

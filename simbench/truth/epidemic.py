@@ -4,16 +4,32 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, Dates, Ledger, Mask
+from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, Dates, Ledger, Mask, Rows
 from simbench.truth.lexis import Floats
 from simbench.truth.lifetable import ratio
 
 SEX_ROWS = {"female": slice(FEMALE, FEMALE + 1), "male": slice(MALE, MALE + 1), "both": slice(None)}
+
+
+class _Spells(NamedTuple):
+    """People, and when each is counted."""
+
+    sex: NDArray[np.int8]
+    birth: Dates
+    since: Dates
+    until: Dates
+    emigrated: Dates
+
+    def within(self, rows: Rows, start: Dates, stop: Dates | float = math.inf) -> _Spells:
+        """Some of them, counted only from `start` to `stop`."""
+        since, until = np.maximum(self.since.take(rows), start), np.minimum(self.until.take(rows), stop)
+        return _Spells(self.sex.take(rows), self.birth.take(rows), since, until, self.emigrated.take(rows))
 
 
 class Epidemic:
@@ -21,17 +37,18 @@ class Epidemic:
 
     def __init__(self, ledger: Ledger, years: NDArray[np.int64]) -> None:
         self._ledger, self._years = ledger, years
-        infected = np.flatnonzero(np.isfinite(ledger.infected))
-        since = ledger.infected[infected]
-        self._adults = self._residents(slice(None), ages=(15, 50))
-        self._infected_adults = self._residents(infected, since, ages=(15, 50))
-        self._teenagers = self._residents(slice(None), ages=(15, 20))
-        self._infected_teenagers = self._residents(infected, since, ages=(15, 20))
-        self._infected = self._residents(infected, since)
-        self._treated = self._residents(ledger.art.person, ledger.art.start, ledger.art.stop)
+        rows = np.flatnonzero(np.isfinite(ledger.infected))
+        everyone = _Spells(ledger.sex, ledger.birth, ledger.immigrated, ledger.death, ledger.emigrated)
+        infected = everyone.within(rows, ledger.infected[rows])
+        self._adults = self._residents(everyone, ages=(15, 50))
+        self._infected_adults = self._residents(infected, ages=(15, 50))
+        self._teenagers = self._residents(everyone, ages=(15, 20))
+        self._infected_teenagers = self._residents(infected, ages=(15, 20))
+        self._infected = self._residents(infected)
+        self._treated = self._residents(everyone.within(*ledger.art))
 
         born = (ledger.immigrated <= ledger.birth) & (ledger.mother >= 0)
-        exposed = born & (ledger.infected[ledger.mother] <= ledger.birth)
+        exposed = born & (ledger.infected.take(ledger.mother) <= ledger.birth)
         from_mother = (ledger.route == PERINATAL) | (ledger.route == BREASTFEEDING)
         self.births = self._by_year_of_birth(born)
         self.infected_mothers = self._by_year_of_birth(exposed)
@@ -48,26 +65,10 @@ class Epidemic:
         """The share on ART of infected residents of all ages."""
         return ratio(self._treated[SEX_ROWS[sex]].sum(0), self._infected[SEX_ROWS[sex]].sum(0))
 
-    def _residents(
-        self,
-        rows: NDArray[np.integer] | slice,
-        since: Dates | None = None,
-        until: Dates | None = None,
-        ages: tuple[float, float] = (0, math.inf),
-    ) -> Floats:
-        """By sex and mid-year, how many of `rows` are resident, of these ages, and within their spell."""
-        ledger = self._ledger
-        arrival, death = ledger.immigrated[rows], ledger.death[rows]
-        changes = _count_spells(
-            self._years[0] + 0.5,
-            len(self._years),
-            ledger.sex[rows],
-            ledger.birth[rows],
-            (float(ages[0]), float(ages[1])),
-            arrival if since is None else np.maximum(arrival, since),
-            death if until is None else np.minimum(death, until),
-            ledger.emigrated[rows],
-        )
+    def _residents(self, spells: _Spells, ages: tuple[float, float] = (0, math.inf)) -> Floats:
+        """By sex and mid-year, how many are resident, of these ages, and within their spell."""
+        limits = (float(ages[0]), float(ages[1]))
+        changes = _count_spells(self._years[0] + 0.5, len(self._years), limits, *spells)
         return changes.cumsum(axis=1)[:, :-1]
 
     def _by_year_of_birth(self, chosen: Mask) -> Floats:
@@ -79,9 +80,9 @@ class Epidemic:
 def _count_spells(
     first: float,
     years: int,
+    ages: tuple[float, float],
     sex: NDArray[np.int8],
     birth: Dates,
-    ages: tuple[float, float],
     since: Dates,
     until: Dates,
     emigrated: Dates,

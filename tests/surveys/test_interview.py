@@ -49,7 +49,7 @@ def test_errors_start_at_the_reported_stage():
     assert np.array_equal(asked.at("survivors").respondents().age, AGE)
     assert asked.at("complete").errors.enabled_kinds() == ()
     assert len(asked.respondents().rows) < N
-    assert asked.at("sampled").respondents() is asked.respondents()
+    assert asked.at("sampled").roster() is asked.roster()
     assert len(asked.at("reported", asked.reporting.only(["age_heaping"])).respondents().rows) == N
 
 
@@ -82,7 +82,7 @@ def test_shared_work_is_done_once_for_each_distinct_view():
 def test_surveys_of_one_date_share_only_what_cannot_differ():
     census = interview(CROWD, "survivors", census_undercount={})
     small, large = (census.of(Survey(kind="sample", date=2025.0, women=women)) for women in (1000, 4000))
-    assert small.respondents() is census.respondents() is small.at("reported").respondents()
+    assert small.roster() is census.roster() is small.at("reported").roster()
     assert len(census.at("reported").respondents().rows) < N
     sizes = [len(sample.at("sampled").respondents().rows) for sample in (small, large)]
     assert 3 * sizes[0] < sizes[1] < N / 4

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from simbench.population.ledger import Rows
 from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
 from simbench.surveys.interview import Interview
-from simbench.surveys.omission import CHILD_ERRORS, reported_children
+from simbench.surveys.omission import CHILD_ERRORS, women_and_children
 from simbench.surveys.registry import Answers, questionnaire
 
 BIRTH_ERRORS = (*CHILD_ERRORS, "age_at_death_heaping", "birth_transference")
@@ -17,29 +17,31 @@ BIRTH_ERRORS = (*CHILD_ERRORS, "age_at_death_heaping", "birth_transference")
 
 @questionnaire("births", errors=BIRTH_ERRORS, kinds=("sample",))
 def births(interview: Interview) -> list[Answers]:
-    """A row per birth. Where everyone answers, like births of a cluster share a row and add their weights."""
-    women = interview.respondents(15, 50, "female")
-    children = reported_children(interview, women.rows)
-    born = month_of(children.birth, interview.date)
-    dead = np.flatnonzero(np.isfinite(children.death))
-    age_at_death = np.full(len(born), np.nan)
-    age_at_death[dead] = _age_at_death(
-        interview, children.row[dead], children.death[dead] - children.birth[dead], born[dead]
+    """A row per birth. Where everyone answers, the living of one cluster, month and sex share a row."""
+    women, children = women_and_children(interview)
+    now, born = interview_month(interview.date), month_of(children.birth, interview.date)
+    dead = np.isfinite(children.death)
+    died = np.flatnonzero(dead)
+    age_at_death = np.zeros(len(born), np.int16)
+    age_at_death[died] = _age_at_death(
+        interview, children.row[died], children.death[died] - children.birth[died], born[died]
     )
-    columns: dict[str, np.ndarray] = {
-        "v005": WEIGHT_SCALE * women.weight[children.mother],
-        "v021": women.cluster[children.mother] + 1,
-        "b3": _transferred(interview, children.row, born, ~np.isnan(age_at_death)).astype(np.int64),
-        "b4": sex_code(interview.ledger.sex[children.row]),
-        "b7": age_at_death,
-    }
+    month = _transferred(interview, children.row, born, dead).astype(np.int64)
+    sex, cluster = interview.ledger.sex[children.row], women.cluster[children.mother]
+    weight = women.weight[children.mother]
+    kept: Rows | slice = slice(None)
     if not interview.is_sample:
-        columns = _merged(columns)
-    table = pd.DataFrame(columns, copy=False)
-    table["v005"] = np.rint(columns["v005"]).astype(np.int64)
-    table.insert(1, "v008", interview_month(interview.date))
-    table.insert(5, "b5", np.isnan(columns["b7"]).astype(np.int8))
-    return [Answers("", table)]
+        kept, weight = _merged(2 * ((now - month) * interview.clusters + cluster) + sex, died, weight)
+    columns = {
+        "v005": np.rint(WEIGHT_SCALE * weight).astype(np.int64),
+        "v008": np.int32(now),
+        "v021": cluster[kept] + 1,
+        "b3": month[kept],
+        "b4": sex_code(sex[kept]),
+        "b5": (~dead[kept]).astype(np.int8),
+        "b7": np.where(dead[kept], age_at_death[kept].astype(float), np.nan),
+    }
+    return [Answers("", pd.DataFrame(columns, copy=False))]
 
 
 @questionnaire("births-or-rates", errors=BIRTH_ERRORS, kinds=("sample",))
@@ -70,14 +72,10 @@ def _transferred(interview: Interview, rows: Rows, born: Months, dead: NDArray[n
     return moved
 
 
-def _merged(columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """One row for each distinct cluster, month of birth, sex and age at death."""
-    age = np.nan_to_num(columns["b7"] + 1).astype(np.int64)
-    # Month codes and ages in months are far below 10,000.
-    cluster_and_sex = 10 * columns["v021"] + columns["b4"]
-    kind, distinct = pd.factorize((10_000 * cluster_and_sex + columns["b3"]) * 10_000 + age)
-    example = np.empty(len(distinct), np.intp)
-    example[kind] = np.arange(len(kind))
-    return {name: values[example] for name, values in columns.items()} | {
-        "v005": np.bincount(kind, columns["v005"])
-    }
+def _merged(cell: Rows, died: Rows, weight: NDArray[np.float64]) -> tuple[Rows, NDArray[np.float64]]:
+    """One birth from each cell, and the cell's weight. The dead are seldom alike, so each is given a cell."""
+    cell[died] = cell.max(initial=0) + 1 + np.arange(len(died))
+    total = np.bincount(cell, weight).astype(float)
+    example = np.empty(len(total), np.intp)
+    example[cell] = np.arange(len(cell))
+    return example[total > 0], total[total > 0]

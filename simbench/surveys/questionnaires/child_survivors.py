@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from estimators.exposure import Lives, events_and_exposure
-from simbench.population.ledger import FEMALE
 from simbench.surveys.interview import Interview
-from simbench.surveys.omission import CHILD_ERRORS, reported_children
+from simbench.surveys.omission import CHILD_ERRORS, women_and_children
 from simbench.surveys.registry import Answers, questionnaire
 
 YEARS = 5
@@ -22,8 +21,7 @@ def child_survivors(interview: Interview) -> list[Answers]:
     Curves go through 1 and 60 months, so that they are judged on the infant mortality that they imply.
     """
     end, start = interview.date, interview.date - YEARS
-    women = interview.respondents(15, 50, FEMALE)
-    born = reported_children(interview, women.rows, since=start - MONTHS[-1] / 12)
+    women, born = women_and_children(interview, since=start - MONTHS[-1] / 12)
     one_cluster = np.zeros(len(born.row), np.intp)
     lives = Lives(
         born.birth, np.minimum(born.death, end), born.death, women.weight[born.mother], one_cluster, 1

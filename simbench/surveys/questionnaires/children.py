@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simbench.population.ledger import FEMALE, MALE
-from simbench.surveys.interview import Interview, Respondents, shared
-from simbench.surveys.omission import CHILD_ERRORS, Children, reported_children
+from simbench.population.ledger import FEMALE, MALE, Ledger
+from simbench.surveys.interview import Interview, shared
+from simbench.surveys.omission import CHILD_ERRORS, women_and_children
 from simbench.surveys.registry import Answers, questionnaire
-from simbench.surveys.tabulation import tabulate
+from simbench.surveys.tabulation import merge_like, tabulate
 
 AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
 ERRORS = (*CHILD_ERRORS, "miscounted_children")
@@ -26,17 +26,12 @@ class Counts(NamedTuple):
     births_last_year: NDArray[np.int64]
 
 
-def women_and_children(interview: Interview) -> tuple[Respondents, Children]:
-    women = interview.respondents(15, 50, FEMALE)
-    return women, reported_children(interview, women.rows)
-
-
 @shared
 def _counts(interview: Interview) -> Counts:
     women, born = women_and_children(interview)
     ever_born, dead, recent = (
         np.bincount(born.mother[which], minlength=len(women.rows))
-        for which in (slice(None), born.death < np.inf, born.birth > interview.date - 1)
+        for which in (slice(None), np.flatnonzero(born.death < np.inf), born.birth > interview.date - 1)
     )
     error = interview.errors.miscounted_children
     if error.enabled:
@@ -46,7 +41,7 @@ def _counts(interview: Interview) -> Counts:
 
 @shared
 def _by_age(interview: Interview) -> pd.DataFrame:
-    women = interview.respondents(15, 50, FEMALE)
+    women, _ = women_and_children(interview)
     group, counts = women.age // 5 - 3, _counts(interview)._asdict()
     return tabulate(
         interview, {"age_group": AGE_GROUPS}, group, women.weight, women.cluster, women=1.0, **counts
@@ -72,7 +67,7 @@ def births_last_year(interview: Interview) -> list[Answers]:
     At the `complete` stage the women are those who were resident in the middle of that year: women long dead
     had no chance of a birth, and would only dilute the rates.
     """
-    women = interview.respondents(15, 50, FEMALE)
+    women, _ = women_and_children(interview)
     weight = women.weight
     if interview.stage == "complete":
         weight = weight * interview.ledger.resident(interview.date - 0.5, women.rows)
@@ -90,8 +85,11 @@ def births_last_year(interview: Interview) -> list[Answers]:
 
 
 def _true_fertility(interview: Interview) -> dict[str, float]:
+    return interview.once(_true_fertility, lambda: _fertility(interview.ledger, interview.date))
+
+
+def _fertility(ledger: Ledger, date: float) -> dict[str, float]:
     """Births to residents in the past year: the mothers' mean age, and rates by their age at the birth."""
-    ledger, date = interview.ledger, interview.date
     born = ledger.born_between(date - 1, date)
     known = ledger.arrived(ledger.birth[born], born) & (ledger.mother[born] >= 0)
     age = (ledger.birth[born] - ledger.birth[ledger.mother[born]])[known]
@@ -106,7 +104,7 @@ def _true_fertility(interview: Interview) -> dict[str, float]:
 @questionnaire("cluster-counts", errors=ERRORS, kinds=("sample",))
 def cluster_counts(interview: Interview) -> list[Answers]:
     """Dead among children ever born, by mother's age and cluster. The truth is everyone's answer."""
-    women, counts = interview.respondents(15, 50, FEMALE), _counts(interview)
+    women, counts = women_and_children(interview)[0], _counts(interview)
     size = interview.clusters * len(AGE_GROUPS)
     cell = women.cluster * len(AGE_GROUPS) + women.age // 5 - 3
     # Counts stay unweighted, as the random error needs the true number of children.
@@ -154,9 +152,7 @@ def parity_answers(interview: Interview) -> list[Answers]:
     if interview.is_sample:
         table = pd.DataFrame(answers | {"weight": women.weight, "cluster": women.cluster + 1})
     else:
-        like, _ = pd.factorize(np.ravel_multi_index(tuple(answers.values()), (64,) * len(answers)))
-        one_of = np.empty(like.max(initial=-1) + 1, np.intp)
-        one_of[like] = np.arange(len(like))
-        table = pd.DataFrame({name: column[one_of] for name, column in answers.items()})
-        table["weight"] = np.bincount(like, women.weight)
+        traits = (answers["age"], answers["ever_born"], girls, dead_girls, boys, dead_boys)
+        kept, weight = merge_like(women.weight, *traits)
+        table = pd.DataFrame({name: column[kept] for name, column in answers.items()} | {"weight": weight})
     return [Answers("", table.assign(date=interview.date))]

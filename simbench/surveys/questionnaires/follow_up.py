@@ -11,6 +11,7 @@ from simbench.population.ledger import SEXES
 from simbench.surveys import deaths
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import Answers, questionnaire
+from simbench.surveys.tabulation import merge_like
 
 STEPS = 4
 """Exits, and the ages of children under 5, are recorded to the quarter-year, so that rows can be merged."""
@@ -28,26 +29,32 @@ def follow_up(interview: Interview) -> list[Answers]:
     young = np.flatnonzero(listed.age < 5)
     age[young] += ((first.date - ledger.birth[listed.rows[young]]) % 1 * STEPS).astype(np.int64)
 
-    gone = np.flatnonzero(~ledger.resident(interview.date, listed.rows))
+    gone = np.flatnonzero(~interview.resident[listed.rows])
     death, departure = ledger.death[listed.rows[gone]], ledger.emigrated[listed.rows[gone]]
-    outcome, step = np.zeros((2, len(age)), np.int64)
+    outcome, step = np.zeros((2, len(age)), np.int32)
     lost = deaths.household_dissolved(interview, listed.rows[gone])
     outcome[gone] = np.select([departure <= death, lost], [LEFT, LOST], DIED)
     elapsed = (np.minimum(death, departure) - first.date) / interview.survey.interval
     step[gone] = np.minimum(elapsed * steps, steps - 1) * (outcome[gone] != LOST)
 
     cluster = listed.cluster if first.is_sample else np.zeros_like(age)
-    traits = (ledger.sex[listed.rows], cluster, ledger.group[listed.rows], age, outcome, step)
-    shape = tuple(int(trait.max(initial=0)) + 1 for trait in traits)
-    place, cells = pd.factorize(np.ravel_multi_index(traits, shape))
-    sex, cluster, group, age, outcome, step = np.unravel_index(cells, shape)
+    traits: list[np.ndarray] = [
+        ledger.sex[listed.rows],
+        cluster,
+        ledger.group[listed.rows],
+        age,
+        outcome,
+        step,
+    ]
+    kept, weight = merge_like(listed.weight, *traits)
+    sex, cluster, group, age, outcome, step = (trait[kept] for trait in traits)
     exit_ = first.date + (step + 0.5) / steps * interview.survey.interval
     columns = {
         "birth": first.date - np.where(age < 5 * STEPS, (age + 0.5) / STEPS, age / STEPS + 0.5),
         "exit": np.select([outcome == FOUND, outcome == LOST], [interview.date, np.nan], exit_),
         "died": (outcome == DIED).astype(np.int64),
         "factor": pd.Categorical.from_codes(group, GROUPS),
-        "weight" if first.is_sample else "people": np.bincount(place, listed.weight),
+        "weight" if first.is_sample else "people": weight,
         **({"cluster": cluster} if first.is_sample else {}),
     }
     context = {"entry": first.date, "date2": interview.date, "reference": GROUPS[0]}

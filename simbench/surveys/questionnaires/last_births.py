@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.ledger import FEMALE
 from simbench.surveys.interview import Interview
-from simbench.surveys.omission import CHILD_ERRORS, reported_children
+from simbench.surveys.omission import CHILD_ERRORS, women_and_children
 from simbench.surveys.registry import Answers, questionnaire
 from simbench.surveys.tabulation import tabulate
 
@@ -16,8 +15,7 @@ MONTHS = 24
 @questionnaire("last-births", errors=(*CHILD_ERRORS, "last_birth_heaping"))
 def last_births(interview: Interview) -> list[Answers]:
     """Last births of the past 24 months and the dead among them, by completed months since the birth."""
-    women = interview.respondents(15, 50, FEMALE)
-    born = reported_children(interview, women.rows, since=interview.date - MONTHS / 12)
+    women, born = women_and_children(interview, since=interview.date - MONTHS / 12)
     last = np.flatnonzero(np.diff(born.mother, append=-1))
     mother = born.mother[last]
     months_ago = np.minimum((12 * (interview.date - born.birth[last])).astype(np.int64), MONTHS - 1)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simbench.population.ledger import FEMALE, UNKNOWN
-from simbench.surveys.interview import RESPONDENT_ERRORS, Interview, Respondents, shared
+from simbench.population.ledger import UNKNOWN, Rows
+from simbench.surveys.interview import Interview, Respondents, shared
 from simbench.surveys.parents import KINDS, Parent, ask_about
 from simbench.surveys.registry import Answers, questionnaire
 
@@ -19,33 +21,35 @@ GROUPS = [f"{age}-{age + 4}" for age in range(0, OLDEST, 5)]
 @questionnaire("parents", errors=KINDS)
 def parents(interview: Interview) -> list[Answers]:
     """Parents alive, and dead by year, by the respondent's age; in a sample, also by cluster."""
-    return [
-        Answers("mother", _tabulate(interview, "mother")),
-        Answers("father", _tabulate(interview, "father")),
-    ]
+    return [Answers(parent, table) for parent, table in _tables(interview).items()]
 
 
 @questionnaire("mothers", errors=KINDS)
 def mothers(interview: Interview) -> list[Answers]:
     """The mothers' table alone, for methods that have nothing for fathers."""
-    return [Answers("", _tabulate(interview, "mother"))]
+    return [Answers("", _tables(interview)["mother"])]
 
 
 @shared
-def _tabulate(interview: Interview, parent: Parent) -> pd.DataFrame:
-    """For each cluster and age group, a row for the living and the undated deaths, then one for each year."""
+def _tables(interview: Interview) -> dict[str, pd.DataFrame]:
     people = interview.respondents(0, OLDEST)
-    cell, cells = _cells(interview, people)
-    replies = ask_about(interview, parent, people.rows)
-    newest = int(interview.date)
-    place = np.nan_to_num(newest + 1 - replies.year).astype(np.int64)  # 0 if the year is not known
+    cell, births = _cell(interview, people.age, people.cluster), _births(interview)
+    return {parent: _tabulate(interview, parent, people, cell, births) for parent in get_args(Parent)}
+
+
+def _tabulate(
+    interview: Interview, parent: Parent, people: Respondents, cell: Rows, births: NDArray[np.float64]
+) -> pd.DataFrame:
+    """For each cluster and age group, a row for the living and the undated deaths, then one for each year."""
+    replies, cells = ask_about(interview, parent, people.rows), len(births)
+    newest, bereaved = int(interview.date), np.flatnonzero(replies.dead)
+    place = np.fmax(newest + 1 - replies.year, 0).astype(np.int64)  # 0 if the year is not known
     width = int(place.max(initial=0)) + 1
-    dead = np.bincount(cell[replies.dead] * width + place, people.weight[replies.dead], cells * width)
+    dead = np.bincount(cell[bereaved] * width + place, people.weight[bereaved], cells * width)
     listed = dead > 0
     listed[::width] = True
     row_cell, row_place = np.divmod(np.flatnonzero(listed), width)
     undated = row_place == 0
-    births = interview.remember("births by mother's age", lambda: _births(interview), RESPONDENT_ERRORS)
     columns = {
         **({"cluster": row_cell // len(GROUPS)} if interview.is_sample else {}),
         "age_group": pd.Categorical.from_codes(row_cell % len(GROUPS), GROUPS),
@@ -60,21 +64,21 @@ def _tabulate(interview: Interview, parent: Parent) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _cells(interview: Interview, people: Respondents) -> tuple[NDArray[np.int64], int]:
-    """Each person's cell of cluster and age group, and the number of cells."""
-    if interview.is_sample:
-        return people.cluster * len(GROUPS) + people.age // 5, interview.clusters * len(GROUPS)
-    return people.age // 5, len(GROUPS)
+def _cell(interview: Interview, age: Rows, cluster: Rows) -> Rows:
+    """Each person's cell of cluster and age group."""
+    return cluster * len(GROUPS) + age // 5 if interview.is_sample else age // 5
 
 
 def _births(interview: Interview) -> NDArray[np.float64]:
     """Births in the last 12 months by the mother's cell, from which an analyst takes her mean age."""
-    ledger, women = interview.ledger, interview.respondents(10, OLDEST, FEMALE)
-    cell, cells = _cells(interview, women)
-    had_birth = ledger.mother[ledger.born_between(interview.date - 1, interview.date)]
-    place = np.searchsorted(women.rows, had_birth)
-    place = place[np.append(women.rows, UNKNOWN - 1)[place] == had_birth]
-    return np.bincount(cell[place], women.weight[place], cells).astype(float)
+    ledger, listed = interview.ledger, interview.roster()
+    had_birth = np.sort(ledger.mother[ledger.born_between(interview.date - 1, interview.date)])
+    place = np.searchsorted(listed.rows, had_birth)
+    place = place[np.append(listed.rows, np.int32(UNKNOWN - 1))[place] == had_birth]
+    place = place[(listed.age[place] >= 10) & (listed.age[place] < OLDEST)]
+    cell = _cell(interview, listed.age[place], listed.cluster[place])
+    cells = len(GROUPS) * (interview.clusters if interview.is_sample else 1)
+    return np.bincount(cell, listed.weight[place], cells).astype(float)
 
 
 def _age_gap(interview: Interview) -> float:
@@ -84,10 +88,9 @@ def _age_gap(interview: Interview) -> float:
     parents of respondents under 5, where both are living in the country. Their ages are exact.
     """
     ledger, children = interview.ledger, interview.respondents(0, 5)
-    mother, father = ledger.mother[children.rows], ledger.father[children.rows]
-    present = ledger.arrived if interview.stage == "complete" else ledger.resident
+    mother, father = (column[children.rows].astype(np.intp) for column in (ledger.mother, ledger.father))
     couple = (mother != UNKNOWN) & (father != UNKNOWN)
-    couple &= present(interview.date, mother) & present(interview.date, father)
+    couple &= interview.present[mother] & interview.present[father]
     if not couple.any():
         return np.nan
     gaps = ledger.birth[mother[couple]] - ledger.birth[father[couple]]

@@ -90,9 +90,9 @@ def _yearly_deaths(interview: Interview) -> Floats:
     years, ledger = _years(interview), interview.ledger
     dead = deaths.registered_deaths(interview, years[0], years[-1] + 1)
     year = np.ceil(ledger.death[dead.rows]).astype(np.int64) - 1 - years[0]
-    counts = np.zeros((len(years), len(SEXES), OLDEST_ASKED + 1))
-    np.add.at(counts, (year, ledger.sex[dead.rows], np.minimum(dead.age, OLDEST_ASKED)), 1)
-    return counts
+    shape = (len(years), len(SEXES), OLDEST_ASKED + 1)
+    cell = np.ravel_multi_index((year, ledger.sex[dead.rows], np.minimum(dead.age, OLDEST_ASKED)), shape)
+    return np.bincount(cell, minlength=math.prod(shape)).reshape(shape).astype(float)
 
 
 def _yearly_births(interview: Interview) -> tuple[Floats, Floats]:

@@ -9,11 +9,12 @@ import pandas as pd
 from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import FEMALE, SEXES, Mask, Rows
-from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
+from simbench.population.ledger import FEMALE, SEXES, Ledger, Mask, Rows
+from simbench.surveys.dhs import WEIGHT_SCALE, interview_month, month_of, sex_code
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview, Respondents
 from simbench.surveys.omission import with_odds
 from simbench.surveys.registry import Answers, questionnaire
+from simbench.truth.lexis import Floats
 
 SIBLING_ERRORS = ("omitted_siblings",)
 AGE_GROUPS = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
@@ -26,35 +27,41 @@ class Reports(NamedTuple):
     respondent: Rows
     """Position among `women`."""
     row: Rows
-    born: Months
-    died: Months
-    """Infinite for a sibling alive at the interview."""
-    sex: NDArray[np.int8]
+
+
+class Facts(NamedTuple):
+    """What would be said of each person born by the survey. Dates are century-month codes."""
+
+    born: NDArray[np.int32]
+    died: NDArray[np.int32]
+    """The month of the interview for the living."""
+    dead: Mask
     reached_15: Mask
     """By the months reported, as an analyst would judge it."""
+    woman_15_to_49: Mask
+    """Or would have been, if dead."""
 
 
 @questionnaire("siblings", errors=SIBLING_ERRORS, kinds=("sample",))
 def siblings(interview: Interview) -> list[Answers]:
     """A row per sibling reported. Where everyone answers, a row per sibling who reached 15, weights added."""
-    reports = _reports(interview)
-    women, respondent = reports.women, reports.respondent
+    reports, facts = _reports(interview), _facts(interview)
+    women, respondent, row = reports
     weight, reporters = women.weight[respondent], _reporters(interview, reports)
     if interview.is_sample:
-        kept: Rows = np.arange(len(respondent))
         first = {"caseid": respondent + 1, "v012": women.age[respondent]}
     else:
-        kept, weight, reporters = _merged(reports.row, reports.reached_15, weight, reporters)
-        first = {}
-    died = reports.died[kept]
+        kept, weight, reporters = _merged(row, facts.reached_15, weight, reporters)
+        respondent, row, first = respondent[kept], row[kept], {}
+    dead = facts.dead[row]
     columns = first | {
         "v005": np.rint(WEIGHT_SCALE * weight).astype(np.int64),
-        "v008": interview_month(interview.date),
-        "v021": women.cluster[respondent[kept]] + 1,
-        "mm1": sex_code(reports.sex[kept]),
-        "mm2": np.isinf(died).astype(np.int8),
-        "mm4": reports.born[kept].astype(np.int64),
-        "mm8": np.where(np.isinf(died), np.nan, died),
+        "v008": np.int32(interview_month(interview.date)),
+        "v021": (women.cluster + 1).astype(np.int32)[respondent],
+        "mm1": sex_code(interview.ledger.sex[row]),
+        "mm2": (~dead).astype(np.int8),
+        "mm4": facts.born[row],
+        "mm8": np.where(dead, facts.died[row], np.nan),
         "reporters": reporters,
     }
     return [Answers("", pd.DataFrame(columns, copy=False))]
@@ -63,11 +70,11 @@ def siblings(interview: Interview) -> list[Answers]:
 @questionnaire("siblings-alive", errors=SIBLING_ERRORS, kinds=("sample",))
 def siblings_alive(interview: Interview) -> list[Answers]:
     """Sisters and brothers who reached 15, alive and dead, by cluster and respondent's age."""
-    reports = _reports(interview)
-    women, size = reports.women, interview.clusters * len(AGE_GROUPS)
-    cell = (women.cluster * len(AGE_GROUPS) + (women.age - 15) // 5)[reports.respondent]
-    weight = women.weight[reports.respondent] * reports.reached_15
-    counts = np.bincount(4 * cell + (2 * reports.sex + np.isfinite(reports.died)), weight, 4 * size)
+    (women, respondent, row), facts = _reports(interview), _facts(interview)
+    size = interview.clusters * len(AGE_GROUPS)
+    cell = 4 * (women.cluster * len(AGE_GROUPS) + (women.age - 15) // 5)
+    kind = 2 * interview.ledger.sex[row] + facts.dead[row]
+    counts = np.bincount(cell[respondent] + kind, women.weight[respondent] * facts.reached_15[row], 4 * size)
     layout = {
         "cluster": np.repeat(np.arange(1, interview.clusters + 1), len(AGE_GROUPS)),
         "age_group": AGE_GROUPS * interview.clusters,
@@ -89,11 +96,19 @@ def _ask(interview: Interview) -> Reports:
     respondent, row = ledger.children_of(ledger.mother[women.rows], date)
     asked = women.rows[respondent]
     kept = np.flatnonzero((row != asked) & ~_omitted(interview, asked, row))
-    row = row[kept].astype(np.intp)
-    born, died = month_of(ledger.birth[row], date), month_of(ledger.death[row], date)
-    reached_15 = np.minimum(died, interview_month(date)) - born >= 15 * 12
-    died[died >= interview_month(date)] = np.inf
-    return Reports(women, respondent[kept], row, born, died, ledger.sex[row], reached_15)
+    return Reports(women, respondent[kept], row[kept].astype(np.intp))
+
+
+def _facts(interview: Interview) -> Facts:
+    return interview.once(Facts, lambda: _facts_at(interview.ledger, interview.date))
+
+
+def _facts_at(ledger: Ledger, date: float) -> Facts:
+    rows, now = ledger.born_between(-np.inf, date), interview_month(date)
+    born = month_of(ledger.birth[rows], date).astype(np.int32)
+    died = np.minimum(month_of(ledger.death[rows], date), now).astype(np.int32)
+    woman = (ledger.sex[rows] == FEMALE) & (born <= now - 15 * 12) & (born > now - 50 * 12)
+    return Facts(born, died, died < now, died - born >= 15 * 12, woman)
 
 
 def _omitted(interview: Interview, respondent: Rows, sibling: Rows) -> Mask:
@@ -106,28 +121,28 @@ def _omitted(interview: Interview, respondent: Rows, sibling: Rows) -> Mask:
     return interview.uniform("omitted_siblings", respondent * len(interview.ledger) + sibling) < chance
 
 
-def _reporters(interview: Interview, reports: Reports) -> NDArray[np.float64]:
+def _reporters(interview: Interview, reports: Reports) -> Floats:
     """How many women could report each sibling, as the respondent tells it. At `complete` the dead could."""
-    now = interview_month(interview.date)
-    eligible = (reports.sex == FEMALE) & (reports.born <= now - 15 * 12) & (reports.born > now - 50 * 12)
-    if interview.stage != "complete":
-        eligible &= np.isinf(reports.died)
-    return 1 + np.bincount(reports.respondent, eligible)[reports.respondent] - eligible
+    facts = _facts(interview)
+    able = facts.woman_15_to_49 if interview.stage == "complete" else facts.woman_15_to_49 & ~facts.dead
+    eligible = able[reports.row]
+    return (1.0 + np.bincount(reports.respondent, eligible))[reports.respondent] - eligible
 
 
 @njit(cache=True)
-def _merged(
-    row: Rows, wanted: Mask, weight: NDArray[np.float64], reporters: NDArray[np.float64]
-) -> tuple[Rows, NDArray[np.float64], NDArray[np.float64]]:
+def _merged(row: Rows, wanted: Mask, weight: Floats, reporters: Floats) -> tuple[Rows, Floats, Floats]:
     """One report of each sibling, the weights of all added, and reporters that keep weight / reporters."""
-    place = np.full(row.max() + 1 if len(row) else 0, -1, np.int32)
-    kept, total, shared = np.empty(len(row), np.intp), np.zeros(len(row)), np.zeros(len(row))
+    place = np.zeros(len(wanted), np.int32)
+    kept, total, shared = np.empty(len(row), np.intp), np.empty(len(row)), np.empty(len(row))
     count = 0
     for report in range(len(row)):
-        if wanted[report]:
-            if place[row[report]] < 0:
-                place[row[report]], kept[count] = count, report
+        if wanted[row[report]]:
+            if not place[row[report]]:
+                kept[count], total[count], shared[count] = report, 0.0, 0.0
                 count += 1
-            total[place[row[report]]] += weight[report]
-            shared[place[row[report]]] += weight[report] / reporters[report]
-    return kept[:count], total[:count], np.maximum(total[:count] / shared[:count], 1)
+                place[row[report]] = count
+            total[place[row[report]] - 1] += weight[report]
+            shared[place[row[report]] - 1] += weight[report] / reporters[report]
+    for sibling in range(count):
+        shared[sibling] = max(total[sibling] / shared[sibling], 1.0)
+    return kept[:count], total[:count], shared[:count]
