@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,14 +11,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from estimators.core import Estimator, registry
+from estimators.core import Column, Estimator, registry
 from estimators.core.columns import as_text
 from estimators.core.given import only_value
 from estimators.core.names import SEXES, key
 from estimators.core.rows import source
+from estimators.core.tables import Table
+from estimators.core.weights import WEIGHT_NAMES
 from estimators.errors import InputError
 from estimators.reading.request import Request, notes
 from estimators.reading.table import Source, check_mapping, load, tidy
+from estimators.reading.unused import note_unused_columns
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,7 @@ def read_tables(
     names: Sequence[str | None] = [sheet] if isinstance(sheet, str) else sheet or [None]
     if len(names) not in (1, len(sources)):
         raise InputError(f"{len(names)} sheets are named for {len(sources)} files; name one, or one for each")
-    keep = tuple(method.settings)
+    keep = (*method.settings, *WEIGHT_NAMES)  # a weight is loaded even where it can only be refused
     verbatim = [name for name, setting in method.settings.items() if not setting.is_number]
     requests = [
         Request(table, keep, by, columns, names[place % len(names)], decimal, encoding, verbatim)
@@ -74,6 +78,9 @@ def read_tables(
     ]
     sheets = list(map(load, sources, requests))
     check_mapping(columns, sheets)
+    for given, found, request in zip(sources, sheets, requests, strict=True):
+        if not isinstance(given, pd.DataFrame):
+            note_unused_columns(found, request)
     return list(map(tidy, sheets, requests))
 
 
@@ -146,10 +153,26 @@ def _note_unused_context(method: Estimator, tables: list[pd.DataFrame], settings
         for header in frame.columns:
             is_context = key(header) in open_settings and header not in declared
             if is_context and frame[header].notna().any() and only_value(frame[header]) is None:
+                name = open_settings[key(header)]
+                meant = None if method.settings[name].is_number else _column_meant(table, frame, header)
                 notes.warning(
-                    f"{source(frame)}: the column {header} holds several values, so it is not used; "
-                    f"give --by {header}, or --set {open_settings[key(header)]}=VALUE"
+                    f"{source(frame)}: the column {header} is not used; if it holds {meant.name} "
+                    f"({meant.description}), give --column {meant.name}={header}"
+                    if meant
+                    else f"{source(frame)}: the column {header} holds several values, so it is not used; "
+                    f"give --by {header}, or --set {name}=VALUE"
                 )
+
+
+def _column_meant(table: Table, frame: pd.DataFrame, header: str) -> Column | None:
+    """The absent column that figures under a setting's name may be, as `migration` may be `migrants`."""
+    if pd.to_numeric(frame[header], errors="coerce").isna().all():
+        return None
+    present = {match.name for match in table.match(frame.columns)}
+    absent = {
+        c.name: c for form in table.forms for c in form.columns if not (c.required or c.name in present)
+    }
+    return next((absent[name] for name in difflib.get_close_matches(key(header), absent, n=1)), None)
 
 
 def _join(groups: list[Group], by: str) -> pd.DataFrame:

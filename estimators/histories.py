@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import NamedTuple
 
@@ -10,13 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from estimators.core import Column, refuse
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers, number_clusters
 
 __all__: list[str] = []
 
 INTERVIEW = Column("v008", "code", "Date of the interview, as a century-month code (CMC)")
-WEIGHT = Column("v005", "count", "Sample weight, on any scale", aliases=("weight",), required=False)
+WEIGHT = weight_column(name="v005")
 CLUSTER = Column(
     "v021", "code", "Cluster, for standard errors", aliases=("cluster", "psu", "v001"), required=False
 )
@@ -108,6 +110,21 @@ def refuse_calendar_years(frame: pd.DataFrame, interview: Floats, elapsed: Float
 def decimal_years(months: ArrayLike) -> NDArray[np.float64]:
     """The start of each century-month code: January 1900 is 1."""
     return 1900 + (np.asarray(months, dtype=float) - 1) / 12
+
+
+def mostly_dead(who: str, share_dead: float) -> str:
+    """A note where over half are dead of people who mostly survive, as when two columns are swapped."""
+    return (
+        f"{share_dead:.0%} of {who} are reported dead: check which column is which"
+        if share_dead > 0.5
+        else ""
+    )
+
+
+def undated(years_before: float, survey_date: float) -> str:
+    """Where an estimate lies in time, if the survey's date is not known."""
+    wanted = math.isnan(survey_date) and math.isfinite(years_before)
+    return f"{years_before:.1f} years before the survey; give date to place it" if wanted else ""
 
 
 def notes(*parts: str) -> str:

@@ -14,6 +14,7 @@ from estimators.adult.distribution.examples import population_and_deaths
 from estimators.age_counts import AGE, Floats, Sex, joined
 from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import jackknife
 from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, Period, YearlyTable, ratio
@@ -39,7 +40,13 @@ ADULT_DEATHS = Table(
     forms=(
         Form(
             "a row per age group, and per year or cluster",
-            (AGE, DEATHS, Column("population", "count", POPULATION, aliases=("pop",), blank=True), *CONTEXT),
+            (
+                AGE,
+                DEATHS,
+                Column("population", "count", POPULATION, aliases=("pop",), blank=True),
+                weight_column("deaths", "population"),
+                *CONTEXT,
+            ),
         ),
     ),
     example=_example,

@@ -13,6 +13,7 @@ from estimators.adult.rate_ratios import RateRatio, rate_ratios
 from estimators.age_counts import Floats, Sex, joined
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
 from estimators.core.names import suggestion
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Lives, Tally, events_and_exposure, jackknife, number_clusters
 from estimators.lifetables.table import OLDEST, survivors
@@ -37,7 +38,7 @@ _FOLLOWED = (
         labels={"yes": 1, "no": 0, "dead": 1, "alive": 0},
     ),
     Column("people", "count", "How many people the row stands for", required=False),
-    Column("weight", "count", "Sample weight", required=False),
+    weight_column(),
     Column("cluster", "text", "Sample cluster", required=False),
     Column("sex", "text", "Rate ratios are adjusted for it", required=False),
     Column("factor", "text", "A risk factor whose levels are compared", required=False),

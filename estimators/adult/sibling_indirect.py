@@ -23,9 +23,10 @@ from estimators.core import (
     refuse,
 )
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Tally, jackknife, number_clusters
-from estimators.histories import SEX_CODES, notes
+from estimators.histories import SEX_CODES, mostly_dead, notes, undated
 
 _AGE_GROUP = Column("age_group", "age_group", "Respondents' age, 20-24 to 45-49; other groups are not used")
 
@@ -42,12 +43,13 @@ SIBLINGS_ALIVE = Table(
             ),
         ),
         Form(
-            "weighted counts by age group, and optionally by cluster",
+            "counts by age group, and optionally by cluster",
             (
                 _AGE_GROUP,
                 Column("alive", "count", "Living siblings aged 15 or over"),
                 Column("dead", "count", "Siblings who died aged 15 or over"),
                 Column("cluster", "code", "Cluster, for standard errors", aliases=("v021",), required=False),
+                weight_column("alive", "dead"),
             ),
         ),
         *history_forms(Column("v012", "age", "Respondent's age")),
@@ -109,6 +111,11 @@ def sibling_indirect(
     if not reported.keys() & set(groups):
         raise InputError(f"{source(siblings)}: no age group can be used; give some of {', '.join(groups)}")
 
+    youngest = next((g for g in sorted(groups) if g in reported and not np.isnan(reported[g][0])), None)
+    if youngest:
+        note = notes(
+            mostly_dead(f"the siblings of respondents aged {youngest}", 1 - reported[youngest][0]), note
+        )
     survey_date, estimates = np.nan if date is None else date, []
     for group, n, a, b, time_a, time_b in zip(
         *(table[name].tolist() for name in ("respondents", "age_to", "a", "b", "time_a", "time_b")),
@@ -117,7 +124,8 @@ def sibling_indirect(
         if group not in reported:
             continue
         alive = reported[group]
-        when = survey_date - (time_a - time_b * np.log(alive[0])) if alive[0] > 0 else np.nan
+        years_before = time_a - time_b * np.log(alive[0]) if alive[0] > 0 else np.nan
+        when, placed = survey_date - years_before, undated(years_before, survey_date)
         model = standard_at(standard, sex, when if alive[0] > 0 else survey_date)
         survival = a + b * alive
         survival = np.where((survival > 0) & (survival < 1), survival, np.nan)
@@ -128,7 +136,7 @@ def sibling_indirect(
         for measure, replicates in q.items():
             value, se = map(float, jackknife(replicates))
             why = _undefined(alive[0], a + b * alive[0]) if np.isnan(value) else ""
-            estimates.append(Estimate(measure, sex, group, value, se, when, note=notes(why, note)))
+            estimates.append(Estimate(measure, sex, group, value, se, when, note=notes(why, note, placed)))
     return estimates
 
 

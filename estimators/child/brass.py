@@ -16,6 +16,7 @@ from estimators.core import Date, Estimate, coefficient_table, estimator
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
 from estimators.histories import notes as joined
+from estimators.histories import undated
 from estimators.lifetables import Family, LifeTable
 from estimators.lifetables.families import COALE_DEMENY
 
@@ -176,7 +177,8 @@ def estimates_of(
         outside = not possible[0, n] and not math.isnan(result.q[0, n])
         reason = f"q({result.x[n]:g}) comes out as {result.q[0, n]:.3g}, which is not a probability of dying"
         beyond = "q(x) is beyond the family's tables" * bool(possible[0, n] and math.isnan(values[1, n]))
-        full_note = reason if outside else joined(beyond, result.notes[n], note)
+        placed = undated(float(result.years_before[n]), date)
+        full_note = joined(reason, note) if outside else joined(beyond, result.notes[n], note, placed)
         measures = (f"{result.x[n]:g}q0", "1q0", "5q0")
         when = date - float(result.years_before[n])
         rows += [

@@ -11,6 +11,7 @@ import pandas as pd
 from estimators.age_counts import AGE, Floats, Sex, age_edges
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import jackknife
 from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, YearlyTable, interpolated, ratio
@@ -28,6 +29,7 @@ CHILD_DEATHS = Table(
                 Column(
                     "births", "count", "Births in the year, on the row of age 0", required=False, blank=True
                 ),
+                weight_column("deaths", "population", "births"),
                 *CONTEXT,
             ),
         ),

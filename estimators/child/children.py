@@ -22,6 +22,7 @@ from estimators.core import Column, Form, Table, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats
+from estimators.histories import mostly_dead
 from estimators.histories import notes as joined
 
 _DEAD = Column(
@@ -93,7 +94,7 @@ age_group,women,ever_born,dead
 
 
 def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -> tuple[Totals, str]:
-    """Totals of `women`, `ever_born` and `dead` by age group, and a note on any women left out."""
+    """Totals of `women`, `ever_born` and `dead` by age group, and a note on doubts and omissions."""
     if not any(name.endswith(_SURVIVAL) for name in children.columns.tolist()):
         raise InputError(
             f"{source(children)}: no column dead or surviving; add one, or v206 and v207 to a DHS file"
@@ -117,7 +118,8 @@ def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -
         raise InputError(
             f"{source(children)}: the ages end at {totals.groups[-1]}; add the groups up to 25-29 at least"
         )
-    return totals, joined(note, mothers.design_note(children))
+    share_dead = mothers.ratio(totals.of["dead"][0].sum(), totals.of["ever_born"][0].sum())
+    return totals, joined(mostly_dead("the children", float(share_dead)), note, mothers.design_note(children))
 
 
 def _dead(children: pd.DataFrame, answers: Answers) -> Floats:

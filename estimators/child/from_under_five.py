@@ -11,7 +11,7 @@ import pandas as pd
 from estimators.child.birth_history import SEGMENTS
 from estimators.child.history_plots import plot_inferred
 from estimators.child.levels import child_survivors
-from estimators.child.series import held_level
+from estimators.child.series import aids_held_level
 from estimators.core import HIV, Column, Estimate, Form, Table, coefficient_table, estimator, hiv_at, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
@@ -91,7 +91,7 @@ def infant_from_under_five(
         aids_5q0,
         aids_1q0,
         (levels[0], levels[-1]),
-        notes(note, _held(rows, hiv, aids_5q0)),
+        note or notes(_held(rows, hiv, "aids_5q0"), _held(rows, hiv, "aids_1q0")),
     )
 
 
@@ -148,8 +148,7 @@ def neonatal_from_under_five(
     aids_5q0, note = _aids(rows, hiv, aids, "aids_5q0")
     ours = refitted and coefficients is None
     note = notes(
-        note,
-        _held(rows, hiv, aids_5q0),
+        note or _held(rows, hiv, "aids_5q0"),
         "refitted coefficients" if ours else "",
         "" if sex == "both" else "a model of both sexes",
     )
@@ -189,14 +188,17 @@ def _aids(
         return np.zeros(len(rows)), "no AIDS mortality was given"
     date = rows["date"].to_numpy()
     refuse(rows, np.isnan(date) & ~np.isnan(rows["value"].to_numpy()), "AIDS mortality needs this row's date")
+    return hiv_at(hiv, column, _moments(rows)).mean(axis=1), ""
+
+
+def _moments(rows: pd.DataFrame) -> Floats:
+    """Dates in each row's period. Yearly figures stand for whole years, so five years are a mean of five."""
     width = np.nan_to_num(_optional(rows, "end") - _optional(rows, "start"))
-    # Yearly figures stand for whole years, so a period of five is the mean of five.
-    moments = date[:, None] + np.maximum(width - 1, 0)[:, None] * np.linspace(-0.5, 0.5, 5)
-    return hiv_at(hiv, column, moments).mean(axis=1), ""
+    return rows["date"].to_numpy()[:, None] + np.maximum(width - 1, 0)[:, None] * np.linspace(-0.5, 0.5, 5)
 
 
-def _held(rows: pd.DataFrame, hiv: pd.DataFrame | None, aids_5q0: Floats) -> str:
-    return "" if "aids_5q0" in rows else held_level(hiv, rows["date"].to_numpy(), aids_5q0)
+def _held(rows: pd.DataFrame, hiv: pd.DataFrame | None, column: str) -> str:
+    return "" if column in rows else aids_held_level(hiv, _moments(rows), column)
 
 
 def _optional(rows: pd.DataFrame, column: str) -> Floats:

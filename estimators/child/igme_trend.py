@@ -15,7 +15,7 @@ from estimators.child.series import (
     SERIES,
     FirstYear,
     LastYear,
-    held_level,
+    aids_held_level,
     mid_years,
     no_trend,
     points_of,
@@ -130,7 +130,7 @@ def igme_loess(
     note = notes(
         f"span {span:g}",
         "no AIDS mortality was given" if hiv is None else "",
-        held_level(hiv, np.append(given.date, years), np.append(aids, added_back)),
+        aids_held_level(hiv, np.append(given.date, years)),
         "registration is taken as complete" if points.registered.all() else "",
         _count(in_epidemic, "made indirectly during the epidemic"),
         _count(all_aids, "no higher than AIDS mortality"),

@@ -14,6 +14,7 @@ from estimators import histories
 from estimators.core import Column, Form, by_age_group, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers, leave_one_out, number_clusters
 
@@ -38,7 +39,7 @@ LAST_YEAR = Column(
     required=False,
     blank=True,
 )
-WEIGHT = Column("weight", "count", "Sampling weight", required=False)
+WEIGHT = weight_column()
 CLUSTER = Column("cluster", "text", "Sample cluster, for standard errors", aliases=("psu",), required=False)
 DHS_DESIGN = (histories.WEIGHT, histories.CLUSTER)
 
@@ -214,7 +215,8 @@ def _age_groups(frame: pd.DataFrame, answers: Answers) -> Integers:
     refuse(
         frame, straddles[place], "this age group is too wide; give 15-19, 20-24 and so on, or single years"
     )
-    once = frame[["age_group"]].take(np.unique(place, return_index=True)[1]) if "cluster" in frame else frame
+    repeats = "cluster" in frame or "weight" in frame
+    once = frame[["age_group"]].take(np.unique(place, return_index=True)[1]) if repeats else frame
     if (first[1:] != last[:-1] + 1).any() or len(once) > len(labels):
         by_age_group(once)
     refuse(

@@ -32,7 +32,7 @@ from estimators.core import (
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife
-from estimators.histories import INTERVIEW, design_of, refuse_calendar_years
+from estimators.histories import INTERVIEW, design_of, mostly_dead, refuse_calendar_years
 from estimators.histories import notes as joined
 
 if TYPE_CHECKING:
@@ -152,7 +152,8 @@ def recent_births(
     proportion, doubt = proportion_dead(last_births, births * counted, dead * counted)
     value, se = map(float, jackknife(proportion * factor))
     if value > 1:
-        value, se, doubt = np.nan, np.nan, f"1q0 comes out as {value:.3g}, which is not a probability"
+        doubt = joined(f"1q0 comes out as {value:.3g}, which is not a probability", doubt)
+        value = se = np.nan
     heaping = "births dated a year ago fall outside 12 months; the 24-month rule is safer" * (months == 12)
     end, years = survey_date(last_births, date), months / 12
     group = "0-1" if months == 24 else "0"
@@ -179,7 +180,10 @@ def proportion_dead(frame: pd.DataFrame, births: Floats, dead: Floats) -> tuple[
         for count in (births, dead)
     )
     few = f"rests on fewer than {FEW_DEATHS} deaths" * bool(total_dead[0] < FEW_DEATHS)
-    return ratio(total_dead, total_births), few if total_births[0] > 0 else "no births to count"
+    share = ratio(total_dead, total_births)
+    return share, joined(mostly_dead("the children", share[0]), few) if total_births[
+        0
+    ] > 0 else "no births to count"
 
 
 def counted_births(frame: pd.DataFrame, sex: str) -> tuple[Floats, Floats, str]:

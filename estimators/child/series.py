@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from estimators.core import Column, Estimate, Form, Table, refuse
 from estimators.core.ages import age_bounds
+from estimators.core.hiv import held_level
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats
@@ -175,13 +176,9 @@ def mid_years(points: Points, first: int | None, last: int | None) -> Floats:
     return np.arange(first + 0.5, last + 1, dtype=float)
 
 
-def held_level(hiv: pd.DataFrame | None, dates: Floats, aids_5q0: Floats) -> str:
+def aids_held_level(hiv: pd.DataFrame | None, dates: Floats, column: str = "aids_5q0") -> str:
     """A note if AIDS mortality that matters has been carried to dates that the HIV table does not cover."""
-    if hiv is None:
-        return ""
-    first, last = hiv["year"].to_numpy().min(), hiv["year"].to_numpy().max()
-    carried = ((dates < first - 1) | (dates > last + 2)) & (aids_5q0 > 0.0005)
-    return f"AIDS mortality is held level outside {first:g} to {last:g}" if carried.any() else ""
+    return "" if hiv is None else held_level(hiv, column, dates, above=0.0005)
 
 
 def no_trend(years: Floats, sex: str, why: str) -> list[Estimate]:

@@ -12,6 +12,7 @@ from estimators.child.births_file import BIRTHS, BIRTHS_FILE
 from estimators.child.history_plots import draw_periods, label_child_axes
 from estimators.child.levels import child_survivors
 from estimators.core import HIV, Column, Date, Estimate, Form, Table, estimator, hiv_at, refuse
+from estimators.core.hiv import TREATED, has_series, held_level
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats
@@ -26,8 +27,8 @@ TRANSMISSION = 0.35
 """IGME's share of infected mothers' children who are infected, without prophylaxis."""
 DEAD_BY_TWO = 0.49
 """Of infected children who die at 1-4, the share who die aged 1. Derived from l(2) = 0.50 in IGME's model."""
-TREATED = 0.1
-"""ART coverage above which ignoring it is worth a note. Assumed."""
+NO_EPIDEMIC = 0.01
+"""Share of births to infected mothers below which earlier years hardly matter. Assumed."""
 MOMENTS = (np.arange(20) + 0.5) / 20
 """Where in a window its children are counted."""
 
@@ -167,7 +168,7 @@ def _corrected(
 ) -> Estimate:
     first, last = hiv["year"].min(), hiv["year"].max()
     # A table may begin with the epidemic, since there is none to correct for before it.
-    too_late = first > direct.start + 1 and _mothers_infected(hiv, np.array([first + 0.5]))[0] > 0.01
+    too_late = first > direct.start + 1 and _mothers_infected(hiv, np.array([first + 0.5]))[0] > NO_EPIDEMIC
     if too_late or last < direct.end - 2:
         why = f"the HIV table covers {first:g} to {last:g}; extend it over this period"
         return direct._replace(value=np.nan, se=np.nan, note=why)
@@ -193,9 +194,23 @@ def _corrected(
         if background is None and direct.value < reported[0] and divisor[0] < 0.9995
         else "",
         "ART is ignored, which overcorrects" if treated else "",
+        *_held(direct, hiv, assumed),
         direct.note,
     )
     return direct._replace(value=float(corrected[0]), se=float(slope * direct.se), note=note)
+
+
+def _held(direct: Estimate, hiv: pd.DataFrame, assumed: Assumed) -> list[str]:
+    """A note for each series that stops short of the births behind this estimate, unless near zero there."""
+    born = np.array([direct.start - (5 if direct.measure == "5q0" else 1), direct.end])
+    counted = has_series(hiv, "births", "infected_mothers")
+    used = ["infected_mothers" if counted else "prevalence_antenatal"]
+    if assumed.transmission is None and has_series(hiv, "births", "infected_births"):
+        used.append("infected_births")
+    few = NO_EPIDEMIC * float(hiv_at(hiv, "births", direct.start, default=1))
+    return [
+        held_level(hiv, name, born, NO_EPIDEMIC if name == "prevalence_antenatal" else few) for name in used
+    ]
 
 
 def _model_mortality(
@@ -206,7 +221,7 @@ def _model_mortality(
     born = moments[:, None] - (SEGMENTS[:-1] + SEGMENTS[1:]) / 24
     exposed = _mothers_infected(hiv, born)
     births = hiv_at(hiv, "births", born, default=1)
-    if assumed.transmission is None and _has(hiv, "births", "infected_births"):
+    if assumed.transmission is None and has_series(hiv, "births", "infected_births"):
         infected = _share(hiv_at(hiv, "infected_births", born), births)
         # Mothers infected while breastfeeding are not among those infected at the birth.
         exposed = np.maximum(exposed, infected)
@@ -225,13 +240,9 @@ def _model_mortality(
 
 def _mothers_infected(hiv: pd.DataFrame, dates: Floats) -> Floats:
     """The share of births that are to infected mothers."""
-    if _has(hiv, "births", "infected_mothers"):
+    if has_series(hiv, "births", "infected_mothers"):
         return _share(hiv_at(hiv, "infected_mothers", dates), hiv_at(hiv, "births", dates))
     return hiv_at(hiv, "prevalence_antenatal", dates)
-
-
-def _has(hiv: pd.DataFrame, *columns: str) -> bool:
-    return all(name in hiv and not np.isnan(hiv[name].to_numpy()).all() for name in columns)
 
 
 def _share(part: Floats, whole: Floats) -> Floats:
@@ -245,12 +256,12 @@ def _check(assumed: Assumed, background: float | None, hiv: pd.DataFrame) -> Non
     refuse_outside(1, 100, median_survival=assumed.median_survival)
     refuse_outside(0.5, 5, survival_shape=assumed.survival_shape)
     refuse_outside(0, 30, years_infected=assumed.years_infected)
-    if not (_has(hiv, "births", "infected_mothers") or _has(hiv, "prevalence_antenatal")):
+    if not (has_series(hiv, "births", "infected_mothers") or has_series(hiv, "prevalence_antenatal")):
         raise InputError(
             f"{source(hiv)}: add the columns births and infected_mothers, or prevalence_antenatal"
         )
     for column in ("infected_mothers", "infected_births"):
-        if _has(hiv, "births", column):
+        if has_series(hiv, "births", column):
             too_many = hiv[column].to_numpy() > hiv["births"].to_numpy()
             refuse(hiv, too_many, f"{column} is more than births; correct it")
 

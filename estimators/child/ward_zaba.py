@@ -27,6 +27,7 @@ from estimators.child.children import CHILDREN, children_by_age
 from estimators.child.mothers import Totals, survey_date
 from estimators.child.parity_model import fit_gompertz
 from estimators.core import HIV, Estimate, coefficient_table, estimator, hiv_at
+from estimators.core.hiv import has_series, held_level, is_treated, years_known
 from estimators.errors import InputError
 from estimators.exposure import Floats
 from estimators.histories import notes as joined
@@ -119,7 +120,7 @@ def ward_zaba(
         raise InputError(
             "ward-zaba needs the date of the survey, to find the prevalence; give --set date=VALUE"
         )
-    chosen = model or ("extended" if _has(hiv, "prevalence_women_15_19") else "basic")
+    chosen = model or ("extended" if has_series(hiv, "prevalence_women_15_19") else "basic")
     totals, left_out = children_by_age(children, sex, inconsistent == "drop")
     result = indirect(totals, family, mean_age)
 
@@ -136,7 +137,8 @@ def ward_zaba(
     past = _past_prevalence(result, hiv, when, scaling)
     addition = (a + b * prevalence + c * teenage_ratio) * (prevalence if scaling == "none" else past)
 
-    general = joined(_doubt_about_inputs(hiv, when, prevalence), left_out)
+    teenagers = held_level(hiv, "prevalence_women_15_19", [when]) if chosen == "extended" else ""
+    general = joined(_doubt_about_inputs(hiv, when, prevalence), teenagers, left_out)
     if chosen != "extended" and c.any():
         general = joined(f"a stand-in for the basic model: PREV15 is taken as {TEENAGE_RATIO} PREV", general)
     limits = TESTED_UP_TO.get(chosen, ()) if coefficients is None else ()
@@ -169,18 +171,18 @@ def prevalence_at_births(totals: Totals, hiv: pd.DataFrame, date: float) -> Floa
 
 
 def _doubt_about_inputs(hiv: pd.DataFrame, date: float, prevalence: float) -> str:
-    treated = max(float(hiv_at(hiv, name, date, default=0)) for name in ("art_coverage", "pmtct_coverage"))
-    first, last = _years_known(hiv)
+    _, first, last = years_known(hiv, WOMEN)
     return joined(
-        "the additions assume no ART or PMTCT" * (treated > 0.1 and prevalence > 0),
-        "prevalence is of both sexes, which understates women's" * (not _has(hiv, "prevalence_women")),
-        "the survey is outside the years of the HIV table" * (not first - 1 <= date <= last + 2),
+        "the additions assume no ART or PMTCT" * (prevalence > 0 and is_treated(hiv, date)),
+        "prevalence is of both sexes, which understates women's" * (not has_series(hiv, "prevalence_women")),
+        "the survey is outside the years of the HIV table, so prevalence is held level"
+        * (not first - 1 <= date <= last + 2),
     )
 
 
 def _doubts_about_the_past(result: Indirect, hiv: pd.DataFrame, date: float, scaling: str) -> list[str]:
     """Where scaling reaches back before the HIV table begins, with the epidemic already under way."""
-    first, _ = _years_known(hiv)
+    _, first, _ = years_known(hiv, WOMEN)
     needed = date - result.years_before
     if scaling == "births":
         needed = date - (2.5 + 5 * np.arange(len(needed)))  # when the mothers were 15
@@ -188,16 +190,6 @@ def _doubts_about_the_past(result: Indirect, hiv: pd.DataFrame, date: float, sca
     doubtful = not unused and float(hiv_at(hiv, WOMEN, first)) > NO_EPIDEMIC
     note = f"prevalence before {math.floor(first)} is taken as level: add the earlier years"
     return [note * bool(doubtful and year < first - 0.5) for year in needed]
-
-
-def _has(hiv: pd.DataFrame, column: str) -> bool:
-    return column in hiv and not np.isnan(hiv[column].to_numpy()).all()
-
-
-def _years_known(hiv: pd.DataFrame) -> tuple[float, float]:
-    column = next(name for name in WOMEN if _has(hiv, name))
-    years = hiv["year"].to_numpy()[~np.isnan(hiv[column].to_numpy())]
-    return float(years.min()), float(years.max())
 
 
 def _doubts(group: int, prevalence: float, past: float, limits: tuple[float, ...]) -> list[str]:

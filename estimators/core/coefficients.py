@@ -11,11 +11,13 @@ from pathlib import Path
 import pandas as pd
 
 from estimators.core.columns import Column
+from estimators.core.names import key
 from estimators.core.rows import refuse
 from estimators.core.tables import Form, Table
 from estimators.errors import InputError
 
 FORMAT_VERSION = 1
+_TERMS = frozenset("abcdefg")
 
 
 @cache
@@ -27,7 +29,7 @@ def data_table(name: str) -> pd.DataFrame:
 
 
 def coefficient_table(name: str, coefficients: str | Path | None = None) -> pd.DataFrame:
-    """The published table `name`, or the user's file, which must have its columns and may have more."""
+    """The published table `name`, or the user's file, which must have its columns, base age and terms."""
     if coefficients is None:
         return data_table(name)
     path = Path(coefficients)
@@ -51,7 +53,42 @@ def _replacement(name: str, path: Path, version: tuple[int, ...]) -> pd.DataFram
         refuse(found, newer, f"this release reads format version {FORMAT_VERSION} only; upgrade it")
     table = request.table.prepare(found)
     used = [match.header for match in request.table.match(found.columns)]
-    return pd.concat([table, found.drop(columns=used)], axis=1).reset_index(drop=True)
+    table = pd.concat([table, found.drop(columns=used)], axis=1)
+    if difference := _other_base(table, published) or _other_terms(table, published):
+        raise InputError(
+            f"{path}: {difference}, so these coefficients are for another equation; "
+            f"check the method and its settings, or give a table like {name}.csv"
+        )
+    return table.reset_index(drop=True)
+
+
+def _other_base(table: pd.DataFrame, published: pd.DataFrame) -> str:
+    """How the age from which survivorship is measured differs from the method's, if it does."""
+    if "age_from" not in published:
+        return ""
+    for parent in published["parent"].unique() if "parent" in published else [None]:
+        given, own = (
+            set((t[t["parent"] == parent] if parent else t)["age_from"]) for t in (table, published)
+        )
+        if given - own:
+            bases = " or ".join(f"{age:g}" for age in sorted(own))
+            return f"age_from is {min(given - own):g} where the method's base age is {bases}"
+    return ""
+
+
+def _other_terms(table: pd.DataFrame, published: pd.DataFrame) -> str:
+    """How the terms differ, whether they are columns a, b, c... or a row each. A term of 0 is no term."""
+    for header in table:
+        is_extra = key(header) in _TERMS and key(header) not in published
+        if is_extra and pd.to_numeric(table[header], errors="coerce").fillna(0).any():
+            return f"there is a term {header}, which the method does not have"
+    if "parameter" in published and sorted(table["parameter"]) != sorted(published["parameter"]):
+        return f"the parameters are not {', '.join(published['parameter'])}, once each"
+    if "term" in published:
+        given, own = (set(zip(t["sex"], t["group"], strict=True)) for t in (table, published))
+        if not given & own:
+            return "no row is for a sex and group that the method estimates"
+    return ""
 
 
 def _is_provenance(header: str) -> bool:
@@ -64,6 +101,6 @@ def _like(published: pd.Series) -> Column:
     name, blank = str(published.name), bool(published.isna().any())
     if name in ("age_group", "respondents"):
         return Column(name, "age_group", blank=blank)
-    if published.dtype.kind == "i" and name not in "abcdefg":  # a coefficient may happen to be whole
+    if published.dtype.kind == "i" and name not in _TERMS:  # a coefficient may happen to be whole
         return Column(name, "code")
     return Column(name, "number" if published.dtype.kind in "if" else "text", blank=blank)

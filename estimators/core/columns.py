@@ -42,6 +42,7 @@ class Column:
     as float64. `labels` gives the code of each value label, and the codes in `missing` arrive as NaN.
     A `repeated` column `mm1` stands for `mm1_01`, `mm1_02` and so on. `tells` names a setting whose choice
     the header may spell out, as `Father alive` does for `parent`.
+    A weight `multiplies` the counts that it names.
     """
 
     name: str
@@ -55,6 +56,7 @@ class Column:
     labels: Mapping[str, float] = field(default_factory=dict)
     missing: tuple[float, ...] = ()
     tells: str = ""
+    multiplies: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):

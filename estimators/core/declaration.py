@@ -106,6 +106,7 @@ class Estimator:
         pairs = [(table, one) for table, one in zip(self.tables, inputs, strict=True) if one]
         values = self._context(pairs, given) | given
         for table, one in pairs:
+            table.refuse_unused_weight(one.frame, self.settings)
             self._heed_headers(table, one.frame, values)
         for name, setting in self.settings.items():
             if setting.required and name not in values:

@@ -13,6 +13,9 @@ from estimators.core.rows import refuse, source
 from estimators.core.tables import Form, Table
 from estimators.errors import InputError
 
+TREATED = 0.1
+"""Coverage of ART or PMTCT above which ignoring it is worth a note. Assumed."""
+
 
 def _series(name: str, kind: Kind, description: str, *aliases: str) -> Column:
     return Column(name, kind, description, aliases=aliases, required=False, blank=True)
@@ -82,3 +85,32 @@ def hiv_at(
     if default is None:
         raise InputError(f"{source(frame)}: this method needs a column {' or '.join(names)}; add it")
     return np.full(at.shape, default)
+
+
+def has_series(frame: pd.DataFrame, *columns: str) -> bool:
+    """Whether the table has a value in each of `columns`."""
+    return all(name in frame and not np.isnan(frame[name].to_numpy()).all() for name in columns)
+
+
+def years_known(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[str, float, float]:
+    """The column that `hiv_at` reads, and the first and last years in which it has a value."""
+    name = next(name for name in columns if has_series(frame, name))
+    years = frame["year"].to_numpy()[~np.isnan(frame[name].to_numpy())]
+    return name, float(years.min()), float(years.max())
+
+
+def held_level(frame: pd.DataFrame, column: str, dates: ArrayLike, above: float = 0.0) -> str:
+    """A note if a value of more than `above` is carried to dates over a year or so from the column's own."""
+    if not has_series(frame, column):
+        return ""
+    _, first, last = years_known(frame, (column,))
+    at = np.asarray(dates, dtype=float)
+    outside = at[(at < first - 1) | (at > last + 2)]
+    carried = len(outside) and (hiv_at(frame, column, outside) > above).any()
+    return f"{column} is held level outside {first:g} to {last:g}" if carried else ""
+
+
+def is_treated(frame: pd.DataFrame, date: float) -> bool:
+    """Whether ART or PMTCT is common at `date`; without one, in the table's last year."""
+    when = np.inf if np.isnan(date) else date
+    return any(hiv_at(frame, name, when, default=0) > TREATED for name in ("art_coverage", "pmtct_coverage"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from estimators.core.columns import Column
 from estimators.core.names import key, words
 from estimators.core.rows import source
+from estimators.core.weights import is_weight, weighted_totals
 from estimators.errors import InputError
 
 Example = str | Callable[[], str]
@@ -143,7 +144,29 @@ class Table:
         if not len(index):
             raise InputError(f"{source(frame)}: there are no rows under the header; add the data")
         columns = {match.name: match.column.convert(frame, match.header) for match in matches}
-        return pd.DataFrame(columns, index=index, copy=False)
+        prepared = pd.DataFrame(columns, index=index, copy=False)
+        for match in matches:
+            if match.column.multiplies:
+                prepared = weighted_totals(prepared, match.name, match.column.multiplies)
+        return prepared
+
+    def refuse_unused_weight(self, frame: pd.DataFrame, settings: Container[str]) -> None:
+        """A weight that was passed over would leave an unweighted estimate looking like a weighted one."""
+        headers = frame.columns.tolist()
+        weights = [header for header in headers if is_weight(header) and header not in settings]
+        if not weights:
+            return
+        matches = self.match(headers, source(frame))
+        if any(is_weight(match.name) or is_weight(match.header) for match in matches):
+            return
+        form = next(form for form in self.forms if tuple(form.match(headers)) == matches)
+        for header in weights:
+            if frame[header].notna().any(axis=None):
+                raise InputError(
+                    f"{source(frame)}: the column {header!r} cannot be applied to the {self.name} table "
+                    f"({form.description}), whose rows are not counts from one sample; "
+                    "give figures that are already weighted, and remove the column"
+                )
 
 
 @lru_cache(maxsize=512)

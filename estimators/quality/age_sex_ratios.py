@@ -11,6 +11,7 @@ from estimators.age_counts import AGE, age_edges, five_year_totals
 from estimators.core import Column, Estimate, Form, Table, estimator
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.quality.whipple_myers import AGES, CountDate, SexOf, count_column
 from estimators.yearly_deaths import ratio
@@ -28,6 +29,7 @@ AGES_BY_SEX = Table(
                 AGE,
                 Column("male", "count", "Males", aliases=("males", "men")),
                 Column("female", "count", "Females", aliases=("females", "women")),
+                weight_column("male", "female"),
             ),
         ),
     ),

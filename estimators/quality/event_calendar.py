@@ -10,6 +10,7 @@ import pandas as pd
 
 from estimators.age_counts import AGE, Floats, Sex, age_edges
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _COUNTS = (
     Column("exact", "count", "People who knew their year of birth", aliases=("precise",)),
     Column("estimated", "count", "People dated by the calendar, at the year or age they were given"),
+    weight_column("exact", "estimated"),
 )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from estimators.age_counts import AGE, Floats, Sex, age_edges, age_range
 from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,11 +34,11 @@ AGES = Table(
     forms=(
         Form(
             "a row per age, with `count`",
-            (AGE, Column("count", "count", "People; weighted if from a sample")),
+            (AGE, Column("count", "count", "People; weighted if from a sample"), weight_column("count")),
         ),
         Form(
             "a row per age, with `population`",
-            (AGE, Column("population", "count", "People", aliases=("pop",))),
+            (AGE, Column("population", "count", "People", aliases=("pop",)), weight_column("population")),
         ),
     ),
     example=_example,

@@ -36,9 +36,10 @@ Files = dict[tuple[str, int], dict[str, str]]
 def simulate(
     scenario: str | Path, out: str | Path, *, seed: int = 1, overrides: Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
-    """Grow one population, write `truth.csv`, `surveys/` and `people.parquet` to `out`, and return the truth.
+    """Grow one population, write it to `out`, and return its truth.
 
-    It is the population of the first replicate of an experiment with the same scenario and seed.
+    The files are `truth.csv`, `surveys/`, `people.parquet` and `art.parquet`. It is the population of the
+    first replicate of an experiment with the same scenario and seed.
     """
     if seed < 0:
         raise InputError(f"--seed {seed}: give a whole number, 0 or more")
@@ -66,6 +67,8 @@ def simulate(
             to_csv(table, path)
         with atomic(folder / "people.parquet") as path:
             _write_people(ledger, path)
+        with atomic(folder / "art.parquet") as path:
+            pq.write_table(art_spells(ledger), path, compression="zstd")
         (folder / "surveys").mkdir(exist_ok=True)
         for name, survey in settings.surveys.items():
             start = partial(Interview, ledger, truth, survey, "sampled", settings.reporting, survey_seed)
@@ -77,7 +80,7 @@ def simulate(
 def _clear(folder: Path) -> None:
     """Replace an earlier simulation, and nothing else."""
     if not (folder / MANIFEST).exists():
-        refuse_strangers(folder, ("truth.csv", "people.parquet", "surveys"))
+        refuse_strangers(folder, ("truth.csv", "people.parquet", "art.parquet", "surveys"))
         return
     held = read_manifest(folder)
     if "inputs" not in held:
@@ -140,6 +143,13 @@ def _write_people(ledger: Ledger, path: Path) -> None:
     with pq.ParquetWriter(path, people(ledger, first_art, slice(0)).schema, compression="zstd") as writer:
         for first in range(0, len(ledger), PEOPLE_AT_ONCE):
             writer.write_table(people(ledger, first_art, slice(first, first + PEOPLE_AT_ONCE)))
+
+
+def art_spells(ledger: Ledger) -> pa.Table:
+    """Rows of art.parquet, by person and date. `stop` is dropout or death, and null if neither has come."""
+    order = np.lexsort((ledger.art.start, ledger.art.person))
+    person, start, stop = (column[order] for column in ledger.art)
+    return pa.table({"person": person, "start": start, "stop": pa.array(stop, mask=~np.isfinite(stop))})
 
 
 def people(ledger: Ledger, first_art: np.ndarray, rows: slice) -> pa.Table:

@@ -50,7 +50,23 @@ def test_a_plain_reading_of_people_gives_the_ledgers_residents(folder):
     assert (treated["art_start"] >= treated["infected"]).all()
 
 
-def test_estimate_on_the_written_tables_gives_what_a_run_gives(folder, tmp_path):
+def test_spells_on_art_give_the_true_coverage(folder):
+    people, spells = (pd.read_parquet(folder / f"{name}.parquet") for name in ("people", "art"))
+    assert list(spells.columns) == ["person", "start", "stop"]
+    assert spells["stop"].isna().any()
+    assert spells["person"].duplicated().any()
+    entry, exit_ = people[["birth", "immigrated"]].max(axis=1), people[["death", "emigrated"]].min(axis=1)
+    truth = pd.read_csv(folder / "truth.csv").query(
+        "measure == 'art_coverage' and sex == 'both' and year > 2000"
+    )
+    assert truth["value"].max() > 0.3
+    for date, coverage in zip(truth["year"] + 0.5, truth["value"], strict=True):
+        infected = people.index[(entry <= date) & ~(exit_ <= date) & (people["infected"] <= date)]
+        treated = spells["person"][(spells["start"] <= date) & ~(spells["stop"] <= date)]
+        assert infected.isin(treated).mean() == pytest.approx(coverage, abs=1e-6)
+
+
+def test_estimate_on_the_written_tables_gives_what_a_run_gives(folder, tmp_path, caplog):
     (tmp_path / "all.toml").write_text('scenarios = ["south-africa"]')
     rows = replay(tmp_path / "all.toml", 1, seed=5, overrides=SMALL).query("stage == 'sampled'")
     inputs = json.loads((folder / "manifest.json").read_text())["inputs"]
@@ -58,6 +74,7 @@ def test_estimate_on_the_written_tables_gives_what_a_run_gives(folder, tmp_path)
         files = inputs[survey]["methods"][method]
         found = pd.concat([estimate(method, *(folder / file for file in variant)) for variant in files])
         np.testing.assert_allclose(found["value"], expected["value"], rtol=1e-6, atol=1e-12, err_msg=method)
+    assert [message for message in caplog.messages if "not used" in message] == []
 
 
 def test_simulations_replace_each_other_but_nothing_else(tmp_path):

@@ -12,6 +12,7 @@ from estimators.age_counts import AGE, Floats, Integers, age_range, five_year_to
 from estimators.core import Column, Form, Table, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
+from estimators.core.weights import weight_column
 from estimators.errors import InputError
 
 USUAL_AGES = (5, 65)
@@ -28,7 +29,7 @@ _MIGRANTS = Column(
     "migrants",
     "number",
     "Net in-migrants by age at migration, over the time set by `deaths_per`",
-    aliases=("mig", "net migrants", "net migrants in period", "net migration"),
+    aliases=("mig", "net mig", "net migrants", "net migrants in period", "net migration"),
     required=False,
 )
 TWO_CENSUSES = Table(
@@ -65,6 +66,7 @@ CENSUS_DEATHS = Table(
                 AGE,
                 Column("population", "count", "Population at the census", aliases=("pop",)),
                 Column("deaths", "count", "Deaths, by age at death"),
+                weight_column("population", "deaths"),
             ),
         ),
     ),
@@ -127,17 +129,21 @@ def two_censuses(
 
 
 def one_census(
-    frame: pd.DataFrame, years: float, ages: str | None, open_age: int | None, usual: tuple[int, int]
+    frame: pd.DataFrame,
+    years: float,
+    deaths_per: str,
+    ages: str | None,
+    open_age: int | None,
+    usual: tuple[int, int],
 ) -> Counts:
     if years <= 0:
         raise InputError(f"setting years: {years:g} is not a length of time; give a number above 0")
+    span = years if deaths_per == "interval" else 1.0
     age, totals = five_year_totals(frame, "population", "deaths")
-    _refuse_excess(frame, frame["deaths"].to_numpy() / years, frame["population"].to_numpy())
+    _refuse_excess(frame, frame["deaths"].to_numpy() / span, frame["population"].to_numpy())
     age, (population, deaths), note = _with_open_age(frame, age, totals, open_age, censuses=1)
     fitted, choice = _fitted(age, ages, usual)
-    return Counts(
-        age, population, population, deaths / years, 0 * deaths, years, fitted, joined(choice, note)
-    )
+    return Counts(age, population, population, deaths / span, 0 * deaths, years, fitted, joined(choice, note))
 
 
 def mean_yearly_deaths(before_first: Floats, before_second: Floats, years: float) -> Floats:

@@ -170,6 +170,9 @@ def ggb(
     deaths_per: DeathsPer = "interval",
     fit: Fit = "sd_ratio",
     growth: GrowthTerm = "difference",
+    e_open: Annotated[
+        float | None, "Not used; accepted so that all four methods take one set of settings"
+    ] = None,
     open_age: shared.OpenAge = None,
     migration: Migration = "given",
     life_table: MigrationTable = None,
@@ -194,7 +197,9 @@ def ggb(
     points closest to a line. It is rough, and leans on its `life_table`. The bands, their limit and the
     default life table are this package's choices; Mukonda prints no worked example.
     """
-    return _estimates(by_balance, locals())
+    rows = _estimates(by_balance, locals())
+    unused = "e_open is not used: growth balance needs no life expectancy" * (e_open is not None)
+    return [row._replace(note=joined(row.note, unused)) for row in rows]
 
 
 @estimator(

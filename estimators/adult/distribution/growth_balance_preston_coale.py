@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from estimators.adult.distribution import findings as shared
 from estimators.adult.distribution.balance import LineFit, balance_line
-from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, one_census
+from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, Counts, one_census
 from estimators.adult.distribution.findings import Findings, e_open_note, line_note
 from estimators.adult.distribution.generations import extinct_generations, summarise
 from estimators.adult.distribution.plots import draw
@@ -27,6 +27,10 @@ DeathsDate = Annotated[
     "the date of the census",
 ]
 Years = Annotated[float, "Length of the period of the deaths"]
+DeathsPer = Annotated[
+    Literal["interval", "year"],
+    "Whether `deaths` are the total over `years`, or per year; alike for one year",
+]
 
 AVERAGED_AGES = (15, 60)
 LEVELLED_AGES = (5, 70)
@@ -45,8 +49,14 @@ def _lag(settings: dict[str, Any]) -> float:
     return 0.0 if census is None or deaths is None else census - deaths
 
 
+def _counts(census: pd.DataFrame, settings: dict[str, Any], usual: tuple[int, int]) -> Counts:
+    return one_census(
+        census, settings["years"], settings["deaths_per"], settings["ages"], settings["open_age"], usual
+    )
+
+
 def _by_balance(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
-    counts = one_census(census, settings["years"], settings["ages"], settings["open_age"], USUAL_AGES)
+    counts = _counts(census, settings, USUAL_AGES)
     if counts.flaw:
         return Findings(counts, others=(("growth_rate", math.nan),))
     line = balance_line(counts, settings["fit"])
@@ -56,11 +66,11 @@ def _by_balance(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
 
 
 def _by_generations(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
-    counts = one_census(census, settings["years"], settings["ages"], settings["open_age"], AVERAGED_AGES)
+    counts = _counts(census, settings, AVERAGED_AGES)
     if counts.flaw:
         return Findings(counts, others=(("growth_rate", math.nan),))
     e_open, growth = settings["e_open"], settings["growth_rate"]
-    levelled = one_census(census, settings["years"], settings["ages"], settings["open_age"], LEVELLED_AGES)
+    levelled = _counts(census, settings, LEVELLED_AGES)
     with np.errstate(all="ignore"):
         found = extinct_generations(levelled, settings["sex"], settings["summary"], e_open, growth)
         found = found._replace(completeness=summarise(found.ratio[counts.fitted], settings["summary"]))
@@ -103,6 +113,7 @@ def growth_balance(
     date: CensusDate = None,
     deaths_date: DeathsDate = None,
     years: Years = 1.0,
+    deaths_per: DeathsPer = "interval",
     sex: shared.SexOf = "both",
     ages: shared.Ages = None,
     fit: Annotated[LineFit, "Slope of the line, as in `ggb`"] = "sd_ratio",
@@ -138,6 +149,7 @@ def preston_coale(
     date: CensusDate = None,
     deaths_date: DeathsDate = None,
     years: Years = 1.0,
+    deaths_per: DeathsPer = "interval",
     sex: shared.SexOf = "both",
     ages: shared.Ages = None,
     growth_rate: Annotated[float | None, "Yearly growth rate. By default, what levels the ratios"] = None,

@@ -11,6 +11,7 @@ from estimators.adult.parents.reports import AGES, Proportions, Reports, ratio
 from estimators.adult.parents.survivorship import GESTATION, Survivorship
 from estimators.core import data_table
 from estimators.exposure import Floats
+from estimators.histories import undated
 
 UNRELIABLE_DATE = "the date is unreliable: it is later than that of younger respondents"
 
@@ -49,12 +50,12 @@ def time_location(
         if math.isnan(ago):
             notes[place] = "" if math.isnan(p) else f"no date: {problem}"
         elif math.isnan(reports.date):
-            notes[place] = f"{ago:.1f} years before the survey; give date to place it"
+            notes[place] = undated(ago, reports.date)
         elif dating != "year-of-death" and ago < furthest:
             notes[place] = UNRELIABLE_DATE
         furthest = np.fmax(furthest, ago)
     unknown = reports.note_on_unknown_years() if dating == "year-of-death" else ""
-    return reports.date - years, found.noting(notes, unknown)
+    return reports.date - years, found.noting(reports.doubt_about_columns(), notes, unknown)
 
 
 def _modelled_years(reports: Reports, survey: Proportions, found: Survivorship, dating: Dating) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.core import hiv_at
+from estimators.core.hiv import years_known
 from estimators.exposure import Floats
 
 EPIDEMIC_BEGAN = 1980
@@ -13,10 +14,6 @@ TREATMENT_BEGAN = 2000
 """Assumed dates at which a series that starts later was zero."""
 WOMEN = ("prevalence_women", "prevalence")
 MEN = ("prevalence_men", "prevalence")
-
-
-def has(hiv: pd.DataFrame, name: str) -> bool:
-    return name in hiv and not np.isnan(hiv[name].to_numpy()).all()
 
 
 def series_at(
@@ -28,9 +25,7 @@ def series_at(
     put an epidemic among births that preceded it.
     """
     values = hiv_at(hiv, names, dates)
-    name = next(name for name in names if has(hiv, name))
-    years = hiv["year"].to_numpy()[~np.isnan(hiv[name].to_numpy())]
-    first, last = years.min(), years.max()
+    name, first, last = years_known(hiv, names)
     early, late = (dates < first) & (values > 0), dates > last + 2
     risen = np.clip((dates - began) / max(first - began, 1), 0, 1)
     before = f"{name} before {first:g} is assumed to have risen steadily from zero in {began}"

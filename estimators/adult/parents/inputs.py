@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Annotated, Literal
 
 from estimators.core import Column, Date, Form, Table
+from estimators.core.weights import weight_column
 
 Parent = Literal["mother", "father"]
 SEX = {"mother": "female", "father": "male"}
@@ -96,6 +97,7 @@ _FORMS = (
                 aliases=("psu",),
                 required=False,
             ),
+            weight_column("alive", "dead", "births"),
             *_CONTEXT,
         ),
     ),

@@ -74,8 +74,10 @@ def pair_of(
             )
         date = date if later is None and date is not None else date2
         return reconstructed(Reports(latest, parent, date, mean_age, age_gap), period or "0-4")
-    first = Reports(earlier, parent, date1, mean_age, age_gap).now()
-    second = Reports(later, parent, date2, mean_age, age_gap).now()
+    reports = [
+        Reports(table, parent, when, mean_age, age_gap) for table, when in ((earlier, date1), (later, date2))
+    ]
+    first, second = (one.now() for one in reports)
     for table, survey, setting in ((earlier, first, "date1"), (later, second, "date2")):
         if math.isnan(survey.date):
             raise InputError(
@@ -86,13 +88,15 @@ def pair_of(
             f"{source(earlier)} is dated {first.date:g} and {source(later)} {second.date:g}; "
             "give the earlier survey first, and surveys at least a year apart"
         )
-    return _independent(first, second)
+    return _independent(first, second)._replace(note=joined(*(one.doubt_about_columns() for one in reports)))
 
 
 def reconstructed(reports: Reports, period: str) -> Pair:
     start, end = PERIODS[period]
     second = reports.earlier(end) if end else reports.now()
-    return Pair(reports.earlier(start), second, reports.note_on_unknown_years())
+    return Pair(
+        reports.earlier(start), second, joined(reports.doubt_about_columns(), reports.note_on_unknown_years())
+    )
 
 
 def _independent(first: Proportions, second: Proportions) -> Pair:

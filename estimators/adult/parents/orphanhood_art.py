@@ -96,9 +96,9 @@ def orphanhood_art(
     epidemic = table["b_hiv_level"] * middle + table["b_hiv_change"] * (end - start)
 
     found = regress(synthetic_cohort(pair, 0), parent, table, epidemic)
-    found = found.noting(pair.gaps(0), notes1, notes2, *extended, *art_extended)
+    found = found.noting(pair.gaps(0), notes1, notes2, *extended, *art_extended, pair.note)
     fitted = Fitted(found, "female", standard, pair.when)
-    return [*fitted.by_group(), *fitted.mean(ages)]
+    return [*fitted.by_group(), *fitted.mean(ages, note=pair.note)]
 
 
 def _adjusted(survey: Proportions, hiv: pd.DataFrame) -> tuple[Proportions, list[str]]:

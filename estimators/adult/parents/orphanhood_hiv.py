@@ -17,6 +17,7 @@ from estimators.adult.parents.reports import AGES, Reports
 from estimators.adult.parents.results import Fitted
 from estimators.adult.parents.survivorship import TIMAEUS_1992, Columns, coefficient_columns, regress
 from estimators.core import HIV, Estimate, estimator
+from estimators.core.hiv import has_series, is_treated
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats
@@ -117,8 +118,11 @@ def orphanhood_hiv(
         table = _maternal_coefficients(prevalence > assumed.threshold, coefficients)
     else:
         table = coefficient_columns(TIMAEUS_1992[parent], coefficients)
+    treated = hiv is not None and is_treated(hiv, reports.date)
     found = regress(survey, parent, table).noting(
-        notes, "the correction for fathers is unverified" * (parent == "father")
+        notes,
+        "the correction assumes no ART or PMTCT, but the HIV table shows some" * treated,
+        "the correction for fathers is unverified" * (parent == "father"),
     )
     dates, found = time_location(reports, survey, found, dating)
     return Fitted(found, SEX[parent], standard, dates).by_group()
@@ -173,7 +177,7 @@ def _prevalence(
             "prevalence_at_birth, or give the survey's date and a second file with prevalence by year"
         )
     names: tuple[str, ...] = epidemic.MEN if reports.parent == "father" else epidemic.WOMEN
-    if among == "antenatal" and epidemic.has(hiv, "prevalence_antenatal"):
+    if among == "antenatal" and has_series(hiv, "prevalence_antenatal"):
         names = ("prevalence_antenatal",)
     else:
         among = "population"

@@ -93,7 +93,7 @@ def orphanhood_two_survey(
         survivorship_between(pair, parent, variant, coefficients), SEX[parent], standard, pair.when
     )
     smoothed = two_parameter_fit(fitted, ages) if variant == "timaeus" else []
-    return [*fitted.by_group(), *fitted.mean(ages, note=_caution(variant)), *smoothed]
+    return [*fitted.by_group(), *fitted.mean(ages, note=joined(_caution(variant), pair.note)), *smoothed]
 
 
 def survivorship_between(

@@ -20,6 +20,7 @@ from estimators.core.ages import OLDEST, age_bounds
 from estimators.core.rows import source
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers, leave_one_out, number_clusters
+from estimators.histories import mostly_dead
 
 AGES = np.arange(0, 65, 5)
 """Lower bounds of the respondents' age groups that some method can use."""
@@ -95,6 +96,16 @@ class Reports:
         year, dated = self._years_of_death
         middle = year + self._length_of(year) / 2
         return ratio(self._total(dated * middle), self._total(dated))[0], (self.respondents - self.alive)[0]
+
+    def doubt_about_columns(self) -> str:
+        """Most parents of the young are alive, and fewer at each later age. Swapped columns show neither."""
+        alive = ratio(self.alive[0], self.respondents[0])
+        known = np.flatnonzero(~np.isnan(alive))
+        if not len(known) or (AGES[known[0]] >= 20 and alive[known[-1]] <= alive[known[0]]):
+            return ""
+        return mostly_dead(
+            f"the {self.parent}s of respondents aged {label(AGES[known[0]])}", 1 - alive[known[0]]
+        )
 
     def note_on_unknown_years(self) -> str:
         known, dead = self._total(self._years_of_death[1])[0].sum(), (self.respondents - self.alive)[0].sum()
