@@ -144,7 +144,7 @@ class Table:
         if not len(index):
             raise InputError(f"{source(frame)}: there are no rows under the header; add the data")
         columns = {match.name: match.column.convert(frame, match.header) for match in matches}
-        prepared = pd.DataFrame(columns, index=index, copy=False)
+        prepared = pd.DataFrame(columns, index=index, columns=_header(tuple(columns)).view(), copy=False)
         for match in matches:
             if match.column.multiplies:
                 prepared = weighted_totals(prepared, match.name, match.column.multiplies)
@@ -167,6 +167,12 @@ class Table:
                     f"({form.description}), whose rows are not counts from one sample; "
                     "give figures that are already weighted, and remove the column"
                 )
+
+
+@lru_cache(maxsize=512)
+def _header(names: tuple[str, ...]) -> pd.Index:
+    """Columns are found faster among Python strings than among Arrow's."""
+    return pd.Index(names, dtype=object)
 
 
 @lru_cache(maxsize=512)
