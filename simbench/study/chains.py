@@ -61,7 +61,9 @@ def under_five(interview: Interview) -> list[Answers]:
     return [Answers("", pd.DataFrame(trend).drop(columns="note"))]
 
 
-@questionnaire("true-under-five", table="under-five", kinds=("sample",), respondents=False)
+@questionnaire(
+    "true-under-five", table="under-five", kinds=("sample",), respondents=False, asks_the_dead=False
+)
 def true_under_five(interview: Interview) -> list[Answers]:
     """The true yearly 5q0, so that the last link of the chain can be judged alone."""
     years = _years(interview)

@@ -37,9 +37,13 @@ class Questionnaire:
     """Every kind of reporting error that can change its answers."""
     kinds: tuple[str, ...]
     function: Ask
+    asks_the_dead: bool = True
+    """If not, `complete` is the same as `survivors`."""
 
     def __call__(self, interview: Interview) -> list[Answers]:
         """The answers. Stages that cannot differ get the very same objects, so do not alter them."""
+        if interview.stage == "complete" and not self.asks_the_dead:
+            return self(interview.at("survivors"))
         return interview.remember(self, lambda: self.function(interview), self.errors)
 
 
@@ -53,10 +57,12 @@ def questionnaire(
     kinds: tuple[str, ...] = ("census", "sample"),
     table: str | None = None,
     respondents: bool = True,
+    asks_the_dead: bool = True,
 ) -> Callable[[Ask], Questionnaire]:
     """Register a questionnaire for `table` (by default `name`).
 
-    Errors of age and enumeration are added to `errors`, unless it has no `respondents`.
+    Errors of age and enumeration are added to `errors`, unless it has no `respondents`. One that never
+    `asks_the_dead` gives the answers of `survivors` at `complete` too, so methods are run once for both.
     """
 
     def register(function: Ask) -> Questionnaire:
@@ -64,7 +70,7 @@ def questionnaire(
         known = _REGISTERED.get(name)
         if known and known.function.__module__ != function.__module__:
             raise ValueError(f"the questionnaire {name!r} is already declared in {known.function.__module__}")
-        _REGISTERED[name] = Questionnaire(name, table or name, felt, tuple(kinds), function)
+        _REGISTERED[name] = Questionnaire(name, table or name, felt, tuple(kinds), function, asks_the_dead)
         return _REGISTERED[name]
 
     return register

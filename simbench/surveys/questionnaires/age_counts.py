@@ -23,7 +23,7 @@ def _five_year_groups() -> list[str]:
     return [*(f"{age}-{age + 4}" for age in FIVE_YEAR_AGES[:-1]), f"{OPEN_AGE}+"]
 
 
-@questionnaire("ages", kinds=("census",))
+@questionnaire("ages", kinds=("census",), asks_the_dead=False)
 def ages(interview: Interview) -> list[Answers]:
     """Each sex by single years of stated age."""
     counts = deaths.grouped(deaths.census(interview), np.arange(OLDEST + 1))
@@ -36,7 +36,7 @@ def ages(interview: Interview) -> list[Answers]:
     ]
 
 
-@questionnaire("ages-by-sex", kinds=("census",))
+@questionnaire("ages-by-sex", kinds=("census",), asks_the_dead=False)
 def ages_by_sex(interview: Interview) -> list[Answers]:
     """Males and females by five-year groups of stated age."""
     counts = deaths.grouped(deaths.census(interview))
@@ -49,22 +49,21 @@ def ages_by_sex(interview: Interview) -> list[Answers]:
     return [Answers("", pd.DataFrame(table))]
 
 
-@questionnaire("calendar-ages", kinds=("census",))
+@questionnaire("calendar-ages", kinds=("census",), asks_the_dead=False)
 def calendar_ages(interview: Interview) -> list[Answers]:
     """Each sex by stated age, with those dated by the event calendar apart. The truth is the residents."""
-    asked = deaths.living(interview)
-    everyone, estimated = deaths.census(asked), np.zeros_like(deaths.census(asked))
-    if asked.errors.event_calendar.enabled:
-        people = asked.respondents()
-        dated = people.weight * asked.dated_by_calendar(people.rows)
-        estimated = deaths.by_sex_and_age(asked.ledger, people.rows, people.age, dated)
+    everyone, estimated = deaths.census(interview), np.zeros_like(deaths.census(interview))
+    if interview.errors.event_calendar.enabled:
+        people = interview.respondents()
+        dated = people.weight * interview.dated_by_calendar(people.rows)
+        estimated = deaths.by_sex_and_age(interview.ledger, people.rows, people.age, dated)
     exact, estimated = deaths.grouped(np.array([everyone - estimated, estimated]), np.arange(OPEN_AGE + 1))
     residents = deaths.grouped(deaths.census(interview.at("survivors")))
-    events = ",".join(f"{asked.date - years:.4f}" for years in asked.errors.event_calendar.events)
+    events = ",".join(f"{interview.date - years:.4f}" for years in interview.errors.event_calendar.events)
     answers = []
     for code, sex in enumerate(SEXES):
         table = {"age": _single_years(OPEN_AGE), "exact": exact[code], "estimated": estimated[code]}
-        context = {"sex": sex, "date": asked.date, "events": events, "width": 5}
+        context = {"sex": sex, "date": interview.date, "events": events, "width": 5}
         truth = {f"population/{g}": n for g, n in zip(_five_year_groups(), residents[code], strict=True)}
         answers.append(Answers(sex, pd.DataFrame({**table, **context}), truth))
     return answers

@@ -20,7 +20,7 @@ from simbench.surveys.registry import Answers, questionnaire
 CENSUS = ("census",)
 
 
-@questionnaire("two-censuses", errors=REGISTER_ERRORS, kinds=CENSUS)
+@questionnaire("two-censuses", errors=REGISTER_ERRORS, kinds=CENSUS, asks_the_dead=False)
 def two_censuses(interview: Interview) -> list[Answers]:
     """This census, the one before, and the deaths registered between them."""
     period = interview.earlier().date, interview.date
@@ -30,7 +30,9 @@ def two_censuses(interview: Interview) -> list[Answers]:
     return _two_censuses(interview, {"deaths": _grouped(interview, registered)}, reported, actual)
 
 
-@questionnaire("two-censuses-migrants", table="two-censuses", errors=REGISTER_ERRORS, kinds=CENSUS)
+@questionnaire(
+    "two-censuses-migrants", table="two-censuses", errors=REGISTER_ERRORS, kinds=CENSUS, asks_the_dead=False
+)
 def two_censuses_with_migrants(interview: Interview) -> list[Answers]:
     """As `two-censuses`, with the true net migrants by age at migration."""
     ledger, start = interview.ledger, interview.earlier().date
@@ -47,7 +49,9 @@ def two_censuses_with_migrants(interview: Interview) -> list[Answers]:
     ]
 
 
-@questionnaire("two-censuses-household", table="two-censuses", errors=HOUSEHOLD_ERRORS, kinds=CENSUS)
+@questionnaire(
+    "two-censuses-household", table="two-censuses", errors=HOUSEHOLD_ERRORS, kinds=CENSUS, asks_the_dead=False
+)
 def two_censuses_with_household_deaths(interview: Interview) -> list[Answers]:
     """This census and the one before, each with the deaths that households gave for the year before it."""
     rounds = {"deaths1": interview.earlier(), "deaths2": interview}
@@ -56,13 +60,19 @@ def two_censuses_with_household_deaths(interview: Interview) -> list[Answers]:
     return _two_censuses(interview, columns, reported, actual)
 
 
-@questionnaire("census-deaths", errors=HOUSEHOLD_ERRORS, kinds=CENSUS)
+@questionnaire("census-deaths", errors=HOUSEHOLD_ERRORS, kinds=CENSUS, asks_the_dead=False)
 def census_with_household_deaths(interview: Interview) -> list[Answers]:
     """The census, and the deaths that households gave for the year before it."""
     return _one_census(interview, deaths.household_deaths(interview))
 
 
-@questionnaire("census-deaths-registered", table="census-deaths", errors=REGISTER_ERRORS, kinds=CENSUS)
+@questionnaire(
+    "census-deaths-registered",
+    table="census-deaths",
+    errors=REGISTER_ERRORS,
+    kinds=CENSUS,
+    asks_the_dead=False,
+)
 def census_with_registered_deaths(interview: Interview) -> list[Answers]:
     """The census, and the deaths registered in the year before it."""
     return _one_census(interview, deaths.registered_deaths(interview, interview.date - 1, interview.date))

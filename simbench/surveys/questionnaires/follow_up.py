@@ -19,11 +19,11 @@ GROUPS = ("group 0", "group 1")
 FOUND, DIED, LEFT, LOST = range(4)
 
 
-@questionnaire("follow-up", errors=("household_dissolution",))
+@questionnaire("follow-up", errors=("household_dissolution",), asks_the_dead=False)
 def follow_up(interview: Interview) -> list[Answers]:
     """For each sex, with social group as the risk factor. A death that dissolves a household passes for a
     departure at an unknown date."""
-    ledger, first = interview.ledger, deaths.living(interview.earlier())
+    ledger, first = interview.ledger, interview.earlier()
     listed, steps = first.respondents(), math.ceil(STEPS * interview.survey.interval)
     age = listed.age * STEPS
     young = np.flatnonzero(listed.age < 5)

@@ -13,7 +13,7 @@ from simbench.surveys.interview import Interview
 from simbench.surveys.registry import Answers, questionnaire
 
 
-@questionnaire("hiv", errors=("hiv_figures",), respondents=False)
+@questionnaire("hiv", errors=("hiv_figures",), respondents=False, asks_the_dead=False)
 def hiv(interview: Interview) -> list[Answers]:
     """The true figures for each year up to the survey's, scaled by the scenario's error in them."""
     table = interview.truth.hiv_table()

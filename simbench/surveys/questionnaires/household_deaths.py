@@ -13,7 +13,7 @@ from simbench.surveys.interview import Interview, Respondents
 from simbench.surveys.registry import Answers, questionnaire
 
 
-@questionnaire("adult-deaths", errors=HOUSEHOLD_ERRORS)
+@questionnaire("adult-deaths", errors=HOUSEHOLD_ERRORS, asks_the_dead=False)
 def adult_deaths(interview: Interview) -> list[Answers]:
     """Each sex at ages 15 to 59."""
     ages = np.arange(15, 65, 5)
@@ -27,7 +27,7 @@ def adult_deaths(interview: Interview) -> list[Answers]:
     ]
 
 
-@questionnaire("child-deaths", errors=HOUSEHOLD_ERRORS)
+@questionnaire("child-deaths", errors=HOUSEHOLD_ERRORS, asks_the_dead=False)
 def child_deaths(interview: Interview) -> list[Answers]:
     """Both sexes together, by single years of age under 5."""
     ages = np.arange(6)
@@ -36,7 +36,7 @@ def child_deaths(interview: Interview) -> list[Answers]:
     return [Answers("", table.assign(growth_rate=_growth(interview, slice(None), slice(5)), a0="west"))]
 
 
-@questionnaire("benchmarks", errors=HOUSEHOLD_ERRORS, kinds=("census",))
+@questionnaire("benchmarks", errors=HOUSEHOLD_ERRORS, kinds=("census",), asks_the_dead=False)
 def benchmarks(interview: Interview) -> list[Answers]:
     """Child mortality from the household deaths of this census and the one before (Darikwa 2009)."""
     rows = []

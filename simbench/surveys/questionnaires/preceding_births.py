@@ -13,7 +13,7 @@ GESTATION = 0.5
 """Years. Births closer than this are one delivery."""
 
 
-@questionnaire("preceding-births", errors=CHILD_ERRORS, respondents=False)
+@questionnaire("preceding-births", errors=CHILD_ERRORS, respondents=False, asks_the_dead=False)
 def preceding_births(interview: Interview) -> list[Answers]:
     """Every delivery in the country in the year before the survey; in a sample, those in its clusters.
 

@@ -17,7 +17,9 @@ from simbench.surveys.registry import Answers, questionnaire
 CENSUS = ("census",)
 
 
-@questionnaire("adult-deaths-registered", table="adult-deaths", errors=REGISTER_ERRORS, kinds=CENSUS)
+@questionnaire(
+    "adult-deaths-registered", table="adult-deaths", errors=REGISTER_ERRORS, kinds=CENSUS, asks_the_dead=False
+)
 def adult_deaths(interview: Interview) -> list[Answers]:
     """Each sex at all ages, so that completeness can be estimated from the same table."""
     dead, counted = deaths.grouped(_yearly_deaths(interview)), deaths.grouped(_censuses(interview))
@@ -27,7 +29,9 @@ def adult_deaths(interview: Interview) -> list[Answers]:
     ]
 
 
-@questionnaire("child-deaths-registered", table="child-deaths", errors=REGISTER_ERRORS, kinds=CENSUS)
+@questionnaire(
+    "child-deaths-registered", table="child-deaths", errors=REGISTER_ERRORS, kinds=CENSUS, asks_the_dead=False
+)
 def child_deaths(interview: Interview) -> list[Answers]:
     """Both sexes under 5, with the births registered by the date of this census."""
     dead, counted = (
@@ -38,7 +42,7 @@ def child_deaths(interview: Interview) -> list[Answers]:
     return [Answers("", _table(interview, np.arange(5), dead, counted).assign(births=births.ravel()))]
 
 
-@questionnaire("registered-rates", errors=REGISTER_ERRORS, kinds=CENSUS)
+@questionnaire("registered-rates", errors=REGISTER_ERRORS, kinds=CENSUS, asks_the_dead=False)
 def registered_rates(interview: Interview) -> list[Answers]:
     """Registered child deaths over the true births and population, which stand for a projection model's."""
     years, (registered, born) = _years(interview), _yearly_births(interview)
@@ -62,11 +66,11 @@ def registered_rates(interview: Interview) -> list[Answers]:
     ]
 
 
-@questionnaire("census-fertility", kinds=CENSUS)
+@questionnaire("census-fertility", kinds=CENSUS, asks_the_dead=False)
 def census_fertility(interview: Interview) -> list[Answers]:
     """Women, and their births in the past 12 months, at this census and the one before."""
     rounds, ledger = [], interview.ledger
-    for asked in map(deaths.living, (interview.earlier(), interview)):
+    for asked in (interview.earlier(), interview):
         women = asked.respondents(15, 50, FEMALE)
         mothers = np.sort(ledger.mother[ledger.born_between(asked.date - 1, asked.date)])
         births = np.searchsorted(mothers, women.rows, side="right") - np.searchsorted(mothers, women.rows)

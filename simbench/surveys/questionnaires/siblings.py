@@ -44,14 +44,14 @@ class Facts(NamedTuple):
 
 @questionnaire("siblings", errors=SIBLING_ERRORS, kinds=("sample",))
 def siblings(interview: Interview) -> list[Answers]:
-    """A row per sibling reported. Where everyone answers, a row per sibling who reached 15, weights added."""
+    """A row per sibling reported. Where everyone answers, only those who reached 15, and like ones merged."""
     reports, facts = _reports(interview), _facts(interview)
     women, respondent, row = reports
     weight, reporters = women.weight[respondent], _reporters(interview, reports)
     if interview.is_sample:
         first = {"caseid": respondent + 1, "v012": women.age[respondent]}
     else:
-        kept, weight, reporters = _merged(row, facts.reached_15, weight, reporters)
+        kept, weight, reporters = _merged(_kinds(interview, reports), weight, reporters)
         respondent, row, first = respondent[kept], row[kept], {}
     dead = facts.dead[row]
     columns = first | {
@@ -129,20 +129,31 @@ def _reporters(interview: Interview, reports: Reports) -> Floats:
     return (1.0 + np.bincount(reports.respondent, eligible))[reports.respondent] - eligible
 
 
+def _kinds(interview: Interview, reports: Reports) -> Rows:
+    """A number that the living of one cluster, month of birth and sex share. Each of the dead has their own.
+
+    It is -1 for those who did not reach 15.
+    """
+    facts, clusters, row = _facts(interview), interview.clusters, reports.row
+    months = interview_month(interview.date) - facts.born[row]
+    kind = (2 * months + interview.ledger.sex[row]) * clusters + reports.women.cluster[reports.respondent]
+    return np.where(facts.reached_15[row], np.where(facts.dead[row], kind.max(initial=0) + 1 + row, kind), -1)
+
+
 @njit(cache=True)
-def _merged(row: Rows, wanted: Mask, weight: Floats, reporters: Floats) -> tuple[Rows, Floats, Floats]:
-    """One report of each sibling, the weights of all added, and reporters that keep weight / reporters."""
-    place = np.zeros(len(wanted), np.int32)
-    kept, total, shared = np.empty(len(row), np.intp), np.empty(len(row)), np.empty(len(row))
+def _merged(kind: Rows, weight: Floats, reporters: Floats) -> tuple[Rows, Floats, Floats]:
+    """One report of each kind, the weights of all added, and reporters that keep weight / reporters."""
+    place = np.zeros(kind.max() + 1 if len(kind) else 0, np.int32)
+    kept, total, shared = np.empty(len(kind), np.intp), np.empty(len(kind)), np.empty(len(kind))
     count = 0
-    for report in range(len(row)):
-        if wanted[row[report]]:
-            if not place[row[report]]:
+    for report, own in enumerate(kind):
+        if own >= 0:
+            if not place[own]:
                 kept[count], total[count], shared[count] = report, 0.0, 0.0
                 count += 1
-                place[row[report]] = count
-            total[place[row[report]] - 1] += weight[report]
-            shared[place[row[report]] - 1] += weight[report] / reporters[report]
-    for sibling in range(count):
-        shared[sibling] = max(total[sibling] / shared[sibling], 1.0)
+                place[own] = count
+            total[place[own] - 1] += weight[report]
+            shared[place[own] - 1] += weight[report] / reporters[report]
+    for one in range(count):
+        shared[one] = max(total[one] / shared[one], 1.0)
     return kept[:count], total[:count], shared[:count]
