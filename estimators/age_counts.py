@@ -59,8 +59,3 @@ def age_range(text: str, setting: str = "ages") -> tuple[int, int]:
     if not first < last < math.inf:
         raise InputError(f"setting {setting}: {text!r} is not a range of ages; write it as 15-55")
     return int(first), int(last)
-
-
-def joined(*notes: str) -> str:
-    """One note from those that are not empty."""
-    return "; ".join(note for note in notes if note)

@@ -11,12 +11,13 @@ import pandas as pd
 from estimators.adult.distribution import ggb_seg
 from estimators.adult.distribution.counts import TWO_CENSUSES, two_censuses
 from estimators.adult.distribution.examples import population_and_deaths
-from estimators.age_counts import AGE, Floats, Sex, joined
+from estimators.age_counts import AGE, Floats, Sex
 from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.core.rows import source
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import jackknife
+from estimators.histories import notes as joined
 from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, Period, YearlyTable, ratio
 
 if TYPE_CHECKING:

@@ -10,12 +10,13 @@ import pandas as pd
 
 from estimators import lifetables
 from estimators.adult.rate_ratios import RateRatio, rate_ratios
-from estimators.age_counts import Floats, Sex, joined
+from estimators.age_counts import Floats, Sex
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
 from estimators.core.names import suggestion
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Lives, Tally, events_and_exposure, jackknife, number_clusters
+from estimators.histories import notes as joined
 from estimators.lifetables.table import OLDEST, survivors
 
 if TYPE_CHECKING:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from estimators.age_counts import Floats, Sex, joined
+from estimators.age_counts import Floats, Sex
 from estimators.core import Column, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
+from estimators.histories import notes as joined
 from estimators.yearly_deaths import ratio
 
 if TYPE_CHECKING:

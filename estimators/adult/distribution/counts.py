@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from estimators.adult.distribution import examples
-from estimators.age_counts import AGE, Floats, Integers, age_range, five_year_totals, joined
+from estimators.age_counts import AGE, Floats, Integers, age_range, five_year_totals
 from estimators.core import Column, Form, Table, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
+from estimators.histories import notes as joined
 
 USUAL_AGES = (5, 65)
 """The range that Hill, You and Choi (2009) recommend for two censuses."""

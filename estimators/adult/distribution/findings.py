@@ -11,9 +11,10 @@ from estimators import lifetables
 from estimators.adult.distribution.balance import Line
 from estimators.adult.distribution.counts import Counts
 from estimators.adult.distribution.generations import Generations, Summary
-from estimators.age_counts import Floats, Sex, age_range, joined
+from estimators.age_counts import Floats, Sex, age_range
 from estimators.core import Estimate
 from estimators.errors import InputError
+from estimators.histories import notes as joined
 
 PLAUSIBLE = (0.3, 1.5)
 """Outside this, the completeness more likely shows a broken assumption or a wrong unit."""

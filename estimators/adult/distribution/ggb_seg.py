@@ -16,8 +16,8 @@ from estimators.adult.distribution.findings import Findings, e_open_note, line_n
 from estimators.adult.distribution.generations import Summary, extinct_generations
 from estimators.adult.distribution.migration import with_residual_migrants
 from estimators.adult.distribution.plots import draw
-from estimators.age_counts import joined
 from estimators.core import Date, Estimate, estimator
+from estimators.histories import notes as joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

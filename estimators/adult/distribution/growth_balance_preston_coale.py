@@ -14,8 +14,8 @@ from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, Coun
 from estimators.adult.distribution.findings import Findings, e_open_note, line_note
 from estimators.adult.distribution.generations import extinct_generations, summarise
 from estimators.adult.distribution.plots import draw
-from estimators.age_counts import joined
 from estimators.core import Date, Estimate, estimator
+from estimators.histories import notes as joined
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,9 @@ import numpy as np
 
 from estimators.adult.distribution.balance import balance_line, over_each_age
 from estimators.adult.distribution.counts import Counts
-from estimators.age_counts import Floats, joined
+from estimators.age_counts import Floats
 from estimators.errors import InputError
+from estimators.histories import notes as joined
 from estimators.lifetables import standard
 
 BANDS = (0, 20, 40, 70)
