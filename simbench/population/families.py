@@ -20,3 +20,21 @@ def index_children(mother: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArra
             children[first[parent + 1]] = child
             first[parent + 1] += 1
     return first[:-1], children
+
+
+@njit(cache=True)
+def list_children(
+    first: NDArray[np.int32], children: NDArray[np.int32], mothers: NDArray[np.intp], stop: int
+) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
+    """Each child before row `stop`: its mother's position in `mothers`, and its row."""
+    most = 0
+    for mother in mothers:
+        if mother >= 0:
+            most += first[mother + 1] - first[mother]
+    owner, rows, count = np.empty(most, np.intp), np.empty(most, np.int32), 0
+    for position, mother in enumerate(mothers):
+        if mother >= 0:
+            for place in range(first[mother], first[mother + 1]):
+                owner[count], rows[count] = position, children[place]
+                count += children[place] < stop
+    return owner[:count], rows[:count]

@@ -80,13 +80,10 @@ class Ledger:
 
         A mother's children are adjacent and in birth order. An UNKNOWN mother has none.
         """
-        first, children = self._families
-        begin = first[mothers]
-        count = np.where(mothers == UNKNOWN, 0, first[mothers + 1] - begin)
-        owner = np.repeat(np.arange(len(mothers)), count)
-        rows = children[np.arange(len(owner)) + (begin - (np.cumsum(count) - count))[owner]]
-        born = rows < self.born_between(-np.inf, date).stop
-        return owner[born], rows[born]
+        from simbench.population.families import list_children
+
+        born = self.born_between(-np.inf, date).stop
+        return list_children(*self._families, np.array(mothers, np.intp), born)
 
     @cached_property
     def _families(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
