@@ -13,7 +13,7 @@ from simbench.population.export import current_couples, to_ledger
 from simbench.population.inputs import Inputs, kernel_inputs
 from simbench.population.kernel import advance
 from simbench.population.ledger import Ledger
-from simbench.population.memory import Aligned
+from simbench.population.memory import Aligned, seldom_full
 from simbench.population.projection import Plan, plan_run
 from simbench.population.records import FULL, NEVER, NO_MEN, NOBODY, RING, RUNNING, World
 from simbench.scenario.model import Scenario
@@ -87,15 +87,15 @@ def _found(
         people=people,
         adults=Aligned(2 * room, records.ADULT).records,
         cases=np.empty(room, records.CASE),
-        spells=np.empty(room, records.SPELL),
-        nurslings=np.empty(room, records.NURSLING),
+        spells=seldom_full(room, records.SPELL),
+        nurslings=seldom_full(room, records.NURSLING),
         first_row=np.full(steps + 1, plan.founders, np.int64),
         first_slot=first_slot,
         deaths=np.zeros((steps + 1, 2, RING), np.int32),
         stocks=np.zeros((steps + 1, 3), np.int64),
         weights=np.empty((2, room)),
-        risks=np.empty(room),
-        queue=np.empty(room, np.int32),
+        risks=seldom_full(room, float),
+        queue=seldom_full(room, np.int32),
     )
 
 

@@ -143,7 +143,7 @@ def test_the_year_is_unknown_more_often_when_long_ago(parent):
 
 def test_years_are_heaped_but_never_after_the_survey():
     case = Case("father", death_year_heaping={"share": 0.3, "multiple": 5})
-    movable = case.dead & (np.floor(case.death) % 5 != 0)
+    movable = case.dead & (np.floor(np.where(case.dead, case.death, 0)) % 5 != 0)
     assert_rate(case.year[movable] % 5 == 0, 0.3)
     assert abs(case.year - np.floor(case.death))[case.dead].max() == 2
     survey = asked(date=2018.5, death_year_heaping={"share": 1.0})
