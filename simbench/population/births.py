@@ -205,11 +205,12 @@ def weigh_hiv_fertility(w: World) -> None:
     """
     s = w.state
     for group in range(7):
+        oldest, youngest = cohorts_aged(w, 15 + 5 * group, 20 + 5 * group)
         for hiv in range(3):
             s.mean_weight[hiv, 0] = s.mean_weight[hiv, 1] = 0
-        oldest, youngest = cohorts_aged(w, 15 + 5 * group, 20 + 5 * group)
         for slot in range(w.first_slot[FEMALE, oldest], w.first_slot[FEMALE, youngest]):
             woman = w.adults[slot]
+            prefetch(w.adults, slot + 64)
             s.mean_weight[woman.hiv, 0] += _weight(w, woman, s.t)
             s.mean_weight[woman.hiv, 1] += woman.death > s.t
         usual = (s.mean_weight[UNINFECTED, 0] + 1) / (s.mean_weight[UNINFECTED, 1] + 1)

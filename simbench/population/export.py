@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numba import njit
 
 from simbench.population.ledger import UNKNOWN, Ledger, Spells
 from simbench.population.memory import Aligned
 from simbench.population.records import NEVER, PERSON
 
-CHUNK = 4096
-"""Rows that stay in the cache while each of their columns is copied."""
-RELEASE = 32 * CHUNK
+CHUNK = 2**16
+"""Rows copied before their memory is given back."""
 
-_COPIED = ("sex", "mother", "father", "route", "born_in_union", "pmtct", "group")
 _DATES = ("birth", "death", "infected", "immigrated", "emigrated")
+_COPIED = ("sex", "mother", "father", "route", "born_in_union", "pmtct", "group")
 
 
 def current_couples(adults: Any, women: int, years: float) -> tuple[Any, Any]:
@@ -33,14 +33,9 @@ def to_ledger(people: Aligned, spells: Any, couples: tuple[Any, Any], start: int
     columns = {name: np.empty(count, PERSON[name]) for name in _COPIED}
     columns |= {name: np.empty(count) for name in _DATES} | {"aids_death": np.empty(count, bool)}
     for first in reversed(range(0, count, CHUNK)):
-        _copy(
-            people.records[first : first + CHUNK],
-            {name: c[first : first + CHUNK] for name, c in columns.items()},
-            start,
-            end,
-        )
-        if first % RELEASE == 0:
-            people.shrink(first)
+        parts = tuple(columns[name][first : first + CHUNK] for name in (*_DATES, *_COPIED, "aids_death"))
+        _copy(people.records[first:], parts, float(start), float(end))
+        people.shrink(first)
     spouse = np.full(count, UNKNOWN, np.int32)
     spouse[couples[0]], spouse[couples[1]] = couples[1], couples[0]
     stop = np.minimum(spells["stop"].astype(float) + start, columns["death"][spells["person"]])
@@ -48,14 +43,22 @@ def to_ledger(people: Aligned, spells: Any, couples: tuple[Any, Any], start: int
     return Ledger(start=float(start), end=float(end), spouse=spouse, art=art, **columns)
 
 
-def _copy(rows: Any, columns: dict[str, Any], start: int, end: int) -> None:
-    for name in _COPIED:
-        columns[name][:] = rows[name]
-    for name in _DATES:
-        np.add(rows[name], start, out=columns[name], dtype=float)
-    death = columns["death"]
-    np.putmask(death, death > end, NEVER)
-    np.logical_and(rows["death"] < rows["other_death"], death < NEVER, out=columns["aids_death"])
-    # A child who dies in the step of its mother's move can be given the move before its death is drawn.
-    for name in ("immigrated", "emigrated"):
-        np.putmask(columns[name], columns[name] >= death, NEVER)
+@njit(cache=True)
+def _copy(people: Any, columns: Any, start: float, end: float) -> None:
+    birth, death, infected, immigrated, emigrated, sex, mother, father, route, union, pmtct, group, aids = (
+        columns
+    )
+    for row in range(len(people)):
+        person = people[row]
+        birth[row] = start + np.float64(person["birth"])
+        infected[row] = start + np.float64(person["infected"])
+        died = start + np.float64(person["death"])
+        death[row] = died if died <= end else NEVER
+        aids[row] = (died <= end) & (person["death"] < person["other_death"])
+        # A child who dies in the step of its mother's move can be given the move before its death is drawn.
+        came, left = start + np.float64(person["immigrated"]), start + np.float64(person["emigrated"])
+        immigrated[row] = came if came < death[row] else NEVER
+        emigrated[row] = left if left < death[row] else NEVER
+        sex[row], mother[row], father[row] = person["sex"], person["mother"], person["father"]
+        route[row], union[row] = person["route"], person["born_in_union"]
+        pmtct[row], group[row] = person["pmtct"], person["group"]

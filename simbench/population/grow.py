@@ -42,8 +42,10 @@ def grow(scenario: Scenario, seed: int | np.random.SeedSequence) -> Ledger:
     state = w.state[0]
     _check_status(scenario, state)
     spells = w.spells[: state["spells"]]
-    couples = current_couples(w.adults, state["next_slot"][0], w.rules["years"][0])
-    del w
+    adults = w.adults
+    del w  # Each array goes as soon as it can, to keep the peak of memory down.
+    couples = current_couples(adults, state["next_slot"][0], inputs.rules["years"][0])
+    del adults
     people.shrink(state["people"])
     ledger = to_ledger(people, spells, couples, scenario.population.start, scenario.population.end)
     _check_ledger(ledger, state)
@@ -93,7 +95,7 @@ def _found(
         first_slot=first_slot,
         deaths=np.zeros((steps + 1, 2, RING), np.int32),
         stocks=np.zeros((steps + 1, 3), np.int64),
-        weights=np.empty((2, room)),
+        weights=seldom_full(2 * room, float).reshape(2, room),
         risks=seldom_full(room, float),
         queue=seldom_full(room, np.int32),
     )

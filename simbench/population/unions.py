@@ -25,12 +25,12 @@ def form_unions(w: World) -> None:
         while wait < 0 and offers < len(w.queue):
             wait += exponential(s)
             w.queue[offers] = between(s, first, last)
-            prefetch(w.adults, w.queue[offers])
             offers += 1
     for first in range(0, offers, BLOCK):
         size = 0
         for offer in range(first, min(first + BLOCK, offers)):
             s.women[size], s.dates[size] = w.queue[offer], moment(s)
+            prefetch(w.adults, w.queue[min(offer + 16, offers - 1)])
             size += _single(w.adults[s.women[size]], s.dates[size])
         for place in range(size):
             s.men[place] = propose_man(w, w.adults[s.women[place]], s.dates[place])
