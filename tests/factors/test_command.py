@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from estimators.core import registry
+from estimators.core import data_table, registry
 from estimators.errors import InputError
 from simbench.cli import app
 from simbench.factors.run import factors
@@ -122,3 +122,12 @@ def test_bad_input_gets_one_message(tmp_path, arguments, message):
 def test_a_folder_of_other_results_is_refused(fitted):
     with pytest.raises(InputError, match="other results"):
         factors("trussell", fitted("blacker-brass")[0])
+
+
+def test_the_shipped_tables_are_those_in_results():
+    results = Path(__file__).parents[2] / "results" / "factors"
+    copies = {path.stem: path for path in (results / "treatment-era").glob("*.csv")}
+    copies["ward_zaba_basic_regenerated"] = results / "ward-zaba" / "ward_zaba_basic.csv"
+    assert len(copies) == 5
+    for name, path in copies.items():
+        pd.testing.assert_frame_equal(data_table(name), pd.read_csv(path))
