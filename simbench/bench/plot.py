@@ -9,8 +9,8 @@ import pandas as pd
 from simbench.report.style import Sheet, house_style, series
 
 PANELS = {
-    "Kernel: person-years per CPU second": ("person_years_per_second",),
-    "Kernel: peak bytes per person ever alive": ("bytes_per_person",),
+    "Million person-years per CPU second": ("person_years_per_second",),
+    "Kernel's peak bytes per person": ("bytes_per_person",),
     "CPU seconds in a replicate": (
         "seconds:kernel",
         "seconds:truth",
@@ -27,16 +27,15 @@ def plot(table: pd.DataFrame, path: str | Path) -> None:
         for axes, (title, figures) in zip(sheet.panels, PANELS.items(), strict=True):
             for number, figure in enumerate(figures):
                 rows = table[table["figure"] == figure]
+                sizes = [f"{size:,}" for size in rows["size"]]
+                unit = 1e6 if figure == "person_years_per_second" else 1
                 axes.plot(
-                    rows["size"], rows["value"], label=figure.removeprefix("seconds:"), **series(number)
+                    sizes, rows["value"] / unit, label=figure.removeprefix("seconds:"), **series(number)
                 )
                 if "saved" in rows:
-                    axes.plot(rows["size"], rows["saved"], alpha=0.3, **series(number))
-            axes.set(xscale="log", xlabel="alive at the end")
+                    axes.plot(sizes, rows["saved"] / unit, alpha=0.3, **series(number))
+            axes.set(xlabel="alive at the end", ylim=(0, 1.1 * axes.get_ylim()[1]))
             if len(figures) > 1:
-                axes.set_yscale("log")
                 axes.legend()
-            else:
-                axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
             sheet.name_panel(axes, title)
         sheet.figure.savefig(path, dpi=100)
