@@ -8,6 +8,7 @@ import pytest
 from estimators.core import registry
 from simbench.bench.measure import replicate, scenario_of
 from simbench.population.grow import grow
+from simbench.study import chains  # noqa: F401  (registers the tables that are themselves estimates)
 from simbench.surveys.filling import fill, sources
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import questionnaires
