@@ -6,7 +6,7 @@ unit (years, or century-month codes). Intervals of age and of time include their
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -160,3 +160,8 @@ def _deaths_by_age(dead: Lives, edges: Floats) -> Floats:
 
 def _without_residue(exposure: Floats) -> Floats:
     return np.where(exposure > ROUNDING * np.abs(exposure).sum(axis=1, keepdims=True), exposure, 0.0)
+
+
+def ratio(numerator: NDArray[Any], denominator: NDArray[Any]) -> Floats:
+    """NaN where there is nothing to divide by."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)

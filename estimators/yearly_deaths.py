@@ -133,9 +133,3 @@ def interpolated(dates: Floats, known_dates: Floats, counts: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         exponential = before * (after / before) ** share
     return np.where(before * after > 0, exponential, np.maximum(before + share * (after - before), 0))
-
-
-def ratio(events: Floats, at_risk: Floats) -> Floats:
-    """NaN where nobody is at risk."""
-    shape = np.broadcast_shapes(events.shape, at_risk.shape)
-    return np.divide(events, at_risk, out=np.full(shape, np.nan), where=at_risk > 0)

@@ -16,9 +16,9 @@ from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.core.rows import source
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
-from estimators.exposure import jackknife
+from estimators.exposure import jackknife, ratio
 from estimators.histories import notes as joined
-from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, Period, YearlyTable, ratio
+from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, Period, YearlyTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

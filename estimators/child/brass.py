@@ -11,10 +11,10 @@ import pandas as pd
 from estimators import lifetables
 from estimators.child.children import CHILDREN, children_by_age
 from estimators.child.conversion import by_family, by_standard
-from estimators.child.mothers import Totals, mean_age_of, ratio, survey_date
+from estimators.child.mothers import Totals, mean_age_of, survey_date
 from estimators.core import Date, Estimate, coefficient_table, estimator
 from estimators.errors import InputError
-from estimators.exposure import Floats, jackknife
+from estimators.exposure import Floats, jackknife, ratio
 from estimators.histories import notes as joined
 from estimators.histories import undated
 from estimators.lifetables import Family, LifeTable

@@ -13,8 +13,8 @@ from estimators.core import Column, Date, Estimate, Form, Table, estimator, refu
 from estimators.core.rows import source
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
-from estimators.exposure import jackknife
-from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, YearlyTable, interpolated, ratio
+from estimators.exposure import jackknife, ratio
+from estimators.yearly_deaths import CONTEXT, DEATHS, POPULATION, GrowthRate, YearlyTable, interpolated
 
 CHILD_DEATHS = Table(
     "child-deaths",

@@ -21,7 +21,7 @@ from estimators.child.parity_rules import RULES, born_and_dead, broken_rules
 from estimators.core import Column, Form, Table, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import Floats
+from estimators.exposure import Floats, ratio
 from estimators.histories import mostly_dead
 from estimators.histories import notes as joined
 
@@ -118,7 +118,7 @@ def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -
         raise InputError(
             f"{source(children)}: the ages end at {totals.groups[-1]}; add the groups up to 25-29 at least"
         )
-    share_dead = mothers.ratio(totals.of["dead"][0].sum(), totals.of["ever_born"][0].sum())
+    share_dead = ratio(totals.of["dead"][0].sum(), totals.of["ever_born"][0].sum())
     return totals, joined(mostly_dead("the children", float(share_dead)), note, mothers.design_note(children))
 
 

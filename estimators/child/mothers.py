@@ -16,7 +16,7 @@ from estimators.core.ages import age_bounds
 from estimators.core.rows import source
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
-from estimators.exposure import Floats, Integers, leave_one_out, number_clusters
+from estimators.exposure import Floats, Integers, leave_one_out, number_clusters, ratio
 
 GROUPS = ("15-19", "20-24", "25-29", "30-34", "35-39", "40-44", "45-49")
 MOST_CHILDREN = 30
@@ -119,11 +119,6 @@ class Totals(NamedTuple):
 
     def ratio(self, numerator: str, denominator: str) -> Floats:
         return ratio(self.of[numerator], self.of[denominator])
-
-
-def ratio(numerator: NDArray[Any], denominator: NDArray[Any]) -> Floats:
-    """NaN where there is nothing to divide by."""
-    return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
 def is_microdata(frame: pd.DataFrame) -> bool:

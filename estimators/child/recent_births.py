@@ -9,15 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimators.child.mothers import (
-    CLUSTER,
-    DHS_DESIGN,
-    WEIGHT,
-    clusters_of,
-    ratio,
-    replicates,
-    survey_date,
-)
+from estimators.child.mothers import CLUSTER, DHS_DESIGN, WEIGHT, clusters_of, replicates, survey_date
 from estimators.core import (
     Column,
     Date,
@@ -31,7 +23,7 @@ from estimators.core import (
 )
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import Floats, jackknife
+from estimators.exposure import Floats, jackknife, ratio
 from estimators.histories import INTERVIEW, design_of, mostly_dead, refuse_calendar_years
 from estimators.histories import notes as joined
 

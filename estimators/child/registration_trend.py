@@ -12,8 +12,8 @@ from estimators.age_counts import Floats, Sex
 from estimators.core import Column, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
+from estimators.exposure import ratio
 from estimators.histories import notes as joined
-from estimators.yearly_deaths import ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

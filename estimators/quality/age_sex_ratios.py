@@ -13,8 +13,8 @@ from estimators.core.ages import age_bounds
 from estimators.core.rows import source
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
+from estimators.exposure import ratio
 from estimators.quality.whipple_myers import AGES, CountDate, SexOf, count_column
-from estimators.yearly_deaths import ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import pandas as pd
 
-from estimators.child.mothers import WEIGHT, clusters_of, ratio
+from estimators.child.mothers import WEIGHT, clusters_of
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
+from estimators.exposure import ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

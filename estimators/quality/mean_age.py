@@ -14,7 +14,7 @@ from estimators.child.mothers import AGE_GROUP, CLUSTER, GROUPS, WEIGHT, Totals
 from estimators.core import Column, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import jackknife
+from estimators.exposure import jackknife, ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,7 +56,7 @@ def plot_births(figure: Figure, estimates: pd.DataFrame, table: pd.DataFrame, **
     """The age distribution of births, and its mean."""
     births, axes = _totals(table).of["births"][0], figure.add_subplot()
     middles = 17.0 + 5 * np.arange(len(births)) + 0.5 * (settings["age_at"] == "birth")
-    axes.bar(middles, 100 * mothers.ratio(births, births.sum(keepdims=True)), 4.8)
+    axes.bar(middles, 100 * ratio(births, births.sum(keepdims=True)), 4.8)
     mean = estimates["value"].iloc[0]
     axes.axvline(mean, color="black", linestyle="--", label=f"Mean, {mean:.1f}")
     axes.set(xlabel="Mother's age at the birth", ylabel="Births, per cent")

@@ -13,7 +13,7 @@ from estimators.child.parity_rules import broken_rules
 from estimators.core import Estimate, Table, estimator
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import jackknife
+from estimators.exposure import jackknife, ratio
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,7 +80,7 @@ def parity_consistency(parity_answers: pd.DataFrame, *, date: SurveyDate = None)
     }
     totals = mothers.total_by_age(parity_answers, answers, counts)
     women = totals.of["women"].sum(axis=1)
-    shares = [mothers.ratio(totals.of[rule].sum(axis=1), women) for rule in broken]
+    shares = [ratio(totals.of[rule].sum(axis=1), women) for rule in broken]
     values, errors = jackknife(np.column_stack([*shares, totals.ratio("any", "women")]))
     when = mothers.survey_date(parity_answers, date)
     return [

@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from estimators.adult.parents.reports import AGES, Proportions, Reports, ratio
+from estimators.adult.parents.reports import AGES, Proportions, Reports
 from estimators.adult.parents.survivorship import GESTATION, Survivorship
 from estimators.core import data_table
-from estimators.exposure import Floats
+from estimators.exposure import Floats, ratio
 from estimators.histories import undated
 
 UNRELIABLE_DATE = "the date is unreliable: it is later than that of younger respondents"

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from estimators.adult.parents.inputs import Parent
-from estimators.adult.parents.reports import AGES, Proportions, Reports, label, ratio
+from estimators.adult.parents.reports import AGES, Proportions, Reports, label
 from estimators.adult.parents.results import When, between
 from estimators.adult.parents.survivorship import joined
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import Floats
+from estimators.exposure import Floats, ratio
 
 PERIODS = {"0-4": (5, 0), "5-9": (10, 5), "0-9": (10, 0)}
 SHORTEST_INTERVAL = 1.0

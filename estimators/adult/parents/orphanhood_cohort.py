@@ -10,13 +10,13 @@ import pandas as pd
 from estimators.adult.parents import inputs
 from estimators.adult.parents.inputs import EARLIER, LATER, PARENTS, SEX
 from estimators.adult.parents.intersurvey import Pair, five_or_ten_years_apart, pair_of
-from estimators.adult.parents.reports import AGES, ratio
+from estimators.adult.parents.reports import AGES
 from estimators.adult.parents.results import When, estimate
 from estimators.adult.parents.standards import read_standards
 from estimators.adult.parents.survivorship import joined, on_line, straight_line
 from estimators.core import Estimate, estimator
 from estimators.errors import InputError
-from estimators.exposure import Floats
+from estimators.exposure import Floats, ratio
 from estimators.lifetables import LifeTable
 
 if TYPE_CHECKING:

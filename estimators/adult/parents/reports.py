@@ -19,7 +19,7 @@ from estimators.core import refuse
 from estimators.core.ages import OLDEST, age_bounds
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import Floats, Integers, leave_one_out, number_clusters
+from estimators.exposure import Floats, Integers, leave_one_out, number_clusters, ratio
 from estimators.histories import mostly_dead
 
 AGES = np.arange(0, 65, 5)
@@ -40,11 +40,6 @@ class Proportions(NamedTuple):
 
 def label(age: int) -> str:
     return f"{age}-{age + 4}"
-
-
-def ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """NaN where nobody is in the denominator."""
-    return numerator / np.where(denominator > 0, denominator, np.nan)
 
 
 class Reports:

@@ -12,11 +12,11 @@ from estimators.adult.parents import inputs
 from estimators.adult.parents.dating import timaeus_years
 from estimators.adult.parents.inputs import EARLIER, LATER, PARENTS, SEX, Parent
 from estimators.adult.parents.intersurvey import Pair, five_or_ten_years_apart, pair_of
-from estimators.adult.parents.reports import Proportions, Reports, label, ratio
+from estimators.adult.parents.reports import Proportions, Reports, label
 from estimators.adult.parents.survivorship import GESTATION, joined
 from estimators.core import HIV, Estimate, estimator
 from estimators.errors import InputError
-from estimators.exposure import Floats, jackknife
+from estimators.exposure import Floats, jackknife, ratio
 from estimators.treatment_era import ASSUMPTIONS, SOURCE, Coefficients, Reading, around, corrected
 
 USUAL_MEAN_AGE = {"mother": 27, "father": 33}
