@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.population.ledger import SEXES, UNKNOWN, Dates, Ledger, Mask, Rows
+from simbench.surveys import enumeration
 from simbench.surveys.interview import OLDEST_ASKED, RESPONDENT_ERRORS, Interview, shared
+from simbench.surveys.roster import Roster
 
 Floats = NDArray[np.float64]
 
@@ -40,12 +42,8 @@ def by_sex_and_age(
     ledger: Ledger, rows: Rows, age: NDArray[np.int64], weight: Floats | None = None
 ) -> Floats:
     """Totals with a row per sex, and a column per single year of age up to OLDEST_ASKED."""
-    return _totals(ledger.sex[rows], age, weight)
-
-
-def _totals(sex: NDArray[np.int8], age: NDArray[np.integer], weight: Floats | None) -> Floats:
     size = OLDEST_ASKED + 1
-    cell = sex.astype(np.int16) * size + np.minimum(age, OLDEST_ASKED)
+    cell = ledger.sex[rows].astype(np.int16) * size + np.minimum(age, OLDEST_ASKED)
     return np.bincount(cell, weight, minlength=len(SEXES) * size).reshape(len(SEXES), size).astype(float)
 
 
@@ -56,25 +54,23 @@ def grouped(single_years: Floats, first_ages: NDArray[np.int64] = FIVE_YEAR_AGES
 
 def census(interview: Interview) -> Floats:
     """The people counted, by sex and stated age."""
-    return _count(living(interview))[0]
+    asked = living(interview)
+    return asked.remember(census, lambda: _by_single_years(asked.ledger, asked.roster()), RESPONDENT_ERRORS)
 
 
 def coverage(interview: Interview) -> Floats:
     """For each sex, the adults counted over the adults resident."""
-    return _count(living(interview))[1] / np.maximum(_count(interview.at("survivors"))[1], 1)
+    counted, resident = (_by_true_age(asked) for asked in (living(interview), interview.at("survivors")))
+    return counted[:, slice(*ADULT)].sum(axis=1) / np.maximum(resident[:, slice(*ADULT)].sum(axis=1), 1)
 
 
-def _count(interview: Interview) -> tuple[Floats, Floats]:
-    """The people counted by sex and stated age, and by sex those of them who are truly adults."""
+def _by_true_age(interview: Interview) -> Floats:
+    return census(interview.at(interview.stage, interview.reporting.only(enumeration.KINDS)))
 
-    def count() -> tuple[Floats, Floats]:
-        people, ledger = interview.roster(), interview.ledger
-        born = ledger.born_between(interview.date - ADULT[1], interview.date - ADULT[0])
-        adults = slice(*np.searchsorted(people.rows, np.array([born.start, born.stop], people.rows.dtype)))
-        by_sex = np.bincount(people.sex[adults], people.weight[adults], len(SEXES))
-        return _totals(people.sex, people.age, people.weight), by_sex.astype(float)
 
-    return interview.remember("census", count, RESPONDENT_ERRORS)
+def _by_single_years(ledger: Ledger, roster: Roster) -> Floats:
+    ages = np.append(np.arange(OLDEST_ASKED + 1), max(roster.age.max(initial=0), OLDEST_ASKED) + 1)
+    return roster.tally(ages, ledger.sex, len(SEXES), by_cluster=False)[0].T
 
 
 def resident_deaths(interview: Interview, start: float, end: float) -> Rows:

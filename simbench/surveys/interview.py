@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,8 @@ from estimators.errors import InputError
 from simbench.population.ledger import SEXES, Dates, Ledger, Mask, Rows
 from simbench.scenario.reporting import Reporting
 from simbench.scenario.surveys import Survey
-from simbench.surveys import ages, draws, enumeration, sampling
+from simbench.surveys import ages, blocks, draws, enumeration, sampling
+from simbench.surveys.roster import Respondents, Roster
 from simbench.truth.period import Truth
 
 STAGES = ("complete", "survivors", "reported", "sampled")
@@ -26,29 +27,6 @@ OLDEST_ASKED = 120
 
 T = TypeVar("T")
 P = ParamSpec("P")
-
-
-class Respondents(NamedTuple):
-    """In birth order. The arrays may be shared between questionnaires, so they are read-only."""
-
-    rows: NDArray[np.int64]
-    age: NDArray[np.int64]
-    """Completed years, as stated."""
-    weight: NDArray[np.float64]
-    """About 1 on average, as in a DHS file; `Interview.expansion` raises it to the population."""
-    cluster: NDArray[np.int64]
-    """From 0 up to `Interview.clusters`."""
-
-
-class Roster(NamedTuple):
-    """Everyone listed, in birth order. One is kept for each stage and round, so its types are narrow."""
-
-    rows: NDArray[np.int32]
-    sex: NDArray[np.int8]
-    age: NDArray[np.int16]
-    weight: NDArray[np.float64]
-    """0 for someone who is missed."""
-    cluster: NDArray[np.integer]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +97,11 @@ class Interview:
             return self.once("arrived", lambda: self.ledger.arrived(self.date))
         return self.resident
 
+    @property
+    def dead(self) -> Mask:
+        """For each row born by the survey, whether they have died. Do not alter it."""
+        return self.once("dead", lambda: self.ledger.death[: self._born] <= self.date)
+
     def at(self, stage: str, reporting: Reporting | None = None) -> Interview:
         """The same survey at another stage, and perhaps with other errors."""
         return replace(self, stage=stage, reporting=self.reporting if reporting is None else reporting)
@@ -143,28 +126,42 @@ class Interview:
         return draws.uniform(self.seed, f"{self.date:.6f}/{kind}", rows)
 
     def roster(self) -> Roster:
-        """All who are listed at this stage, for a count that needs no more of them. Do not alter it."""
+        """All who are listed at this stage, by row of the ledger. Do not alter it."""
         return self.remember(Roster, self._with_errors, RESPONDENT_ERRORS)
 
-    def respondents(
-        self, low: float = 0, high: float = math.inf, sex: int | str | None = None
-    ) -> Respondents:
-        """Those who answer at this stage, with low <= stated age < high.
+    def answering(self, low: float = 0, high: float = math.inf, sex: int | str | None = None) -> Mask:
+        """For each row born by the survey, whether they answer at this stage, with low <= stated age < high.
 
         Nobody answers who had not lived in the country by the survey.
         """
         code = SEXES.index(sex) if sex in SEXES else None if sex == "both" else sex
         roster = self.roster()
-        wanted = (roster.age >= low) & (roster.age < high) & (roster.weight > 0)
+        wanted = (roster.times > 0) & (roster.age >= low)
+        if high < math.inf:
+            wanted &= roster.age < high
         if code is not None:
-            wanted &= roster.sex == code
-        # A mask is the quicker index where it has long runs, as ages do in birth order.
-        places = wanted if code is None else np.flatnonzero(wanted)
-        rows, age, cluster = (c[places].astype(np.int64) for c in (roster.rows, roster.age, roster.cluster))
-        people = Respondents(rows, age, roster.weight[places], cluster)
+            wanted &= self.ledger.sex[: self._born] == code
+        return wanted
+
+    def respondents(
+        self, low: float = 0, high: float = math.inf, sex: int | str | None = None
+    ) -> Respondents:
+        """Those who are `answering`."""
+        people = self.roster().people(np.flatnonzero(self.answering(low, high, sex)))
         for column in people:
             column.flags.writeable = False
         return people
+
+    def respondents_in_blocks(
+        self, low: float = 0, high: float = math.inf, sex: int | str | None = None
+    ) -> Iterator[Respondents]:
+        """The same people some thousands at a time, which is quicker and takes less memory.
+
+        A sample comes whole, so that the rounding in sums of its weights does not depend on the blocks.
+        """
+        if self.is_sample:
+            return iter([self.respondents(low, high, sex)])
+        return map(self.roster().people, blocks.rows_where(self.answering(low, high, sex)))
 
     def sampled(self, rows: Rows) -> tuple[Rows, NDArray[np.float64], NDArray[np.int64]]:
         """Those of `rows`, living or dead, whose cluster was drawn; with their weights and clusters."""
@@ -210,39 +207,50 @@ class Interview:
         return tuple((kind, repr(error)) for kind, error in self.errors if error.enabled)
 
     @property
-    def _family(self) -> NDArray[np.int32]:
-        return self.once("family", lambda: sampling.families(self.ledger, self.date))
+    def _born(self) -> int:
+        """How many rows of the ledger were born by the survey."""
+        return self.ledger.born_between(-math.inf, self.date).stop
 
     @property
-    def _random_group(self) -> NDArray[np.int8]:
-        return self.once("random group", lambda: (self._family % sampling.RANDOM_GROUPS).astype(np.int8))
+    def _random_group(self) -> NDArray[np.int16]:
+        return self.once("random group", lambda: sampling.random_groups(self.ledger, self.date))
 
     @property
     def _sample(self) -> sampling.Sample:
         return self.once(
-            ("sample", self.survey),
-            lambda: sampling.draw_sample(self.ledger, self.survey, self._family, self.uniform),
+            ("sample", self.survey), lambda: sampling.draw_sample(self.ledger, self.survey, self.uniform)
         )
 
     def _with_errors(self) -> Roster:
-        roster, made = self.remember("present", self._without_errors, ()), self.errors.enabled_kinds()
-        if any(kind in made for kind in ages.KINDS):
-            roster = roster._replace(age=self.reported_age(roster.rows.astype(np.intp)).astype(np.int16))
-        if any(kind in made for kind in enumeration.KINDS):
-            times = enumeration.times_counted(self.errors, self.ledger, self.date, roster.rows, self.uniform)
-            roster = roster._replace(weight=roster.weight * times)
+        roster, made = self._without_errors(), set(self.errors.enabled_kinds())
+        if made.intersection(ages.KINDS):
+            roster = roster._replace(age=self.everyone().remember("stated", self._stated_ages, ages.KINDS))
+        if made.intersection(enumeration.KINDS):
+            for rows in blocks.rows_where(roster.times > 0):
+                times = enumeration.times_counted(self.errors, self.ledger, self.date, rows, self.uniform)
+                roster.times[rows] = times
         return roster
 
     def _without_errors(self) -> Roster:
-        born = self.ledger.born_between(self.date - OLDEST_ASKED, self.date)
-        rows: Rows = born.start + np.flatnonzero(self.present[born])
+        listed = self.present[: self._born].copy()
+        listed[: self.ledger.born_between(self.date - OLDEST_ASKED, self.date).start] = False
         cluster: Rows
         if self.is_sample:
-            rows, weight, cluster = self.sampled(rows)
+            cluster, weight = self._sample.cluster, self._sample.weight
+            listed &= cluster >= 0
         else:
-            weight, cluster = np.broadcast_to(1.0, len(rows)), self._random_group[rows]
-        age = (self.date - self.ledger.birth[rows]).astype(np.int16)
-        return Roster(rows.astype(np.int32), self.ledger.sex[rows], age, weight, cluster)
+            cluster, weight = self._random_group, np.ones(sampling.RANDOM_GROUPS)
+        return Roster(listed.view(np.uint8), self.once("ages", self._true_ages), cluster, weight)
+
+    def _true_ages(self) -> NDArray[np.int16]:
+        age = np.empty(self._born, np.int16)
+        return np.subtract(self.date, self.ledger.birth[: len(age)], out=age, casting="unsafe")
+
+    def _stated_ages(self) -> NDArray[np.int16]:
+        age = self.once("ages", self._true_ages).copy()
+        for rows in blocks.rows_where(self.resident):
+            age[rows] = self.reported_age(rows)
+        return age
 
 
 def shared(function: Callable[Concatenate[Interview, P], T]) -> Callable[Concatenate[Interview, P], T]:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.population.ledger import FEMALE, Dates, Mask, Rows
-from simbench.surveys.interview import RESPONDENT_ERRORS, Interview, Respondents
+from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
+from simbench.surveys.roster import Respondents
 
 CHILD_ERRORS = ("omitted_child_deaths", "omitted_births", "stillbirths_counted")
 
@@ -69,7 +70,7 @@ def omitted(interview: Interview, children: Rows) -> Mask:
         factor = births.odds_ratio ** ((interview.date - ledger.birth[children]) / 10)
         left_out = interview.uniform("omitted_births", children) < with_odds(births.share, factor)
     if deaths.enabled:
-        dead = np.flatnonzero(ledger.death[children] <= interview.date)
+        dead = np.flatnonzero(interview.dead[children])
         rows = children[dead]
         factor = deaths.odds_ratio ** ((interview.date - ledger.death[rows]) / 10)
         factor[ledger.death[rows] - ledger.birth[rows] < 1 / 12] *= deaths.neonatal_ratio

@@ -19,6 +19,8 @@ KINDS = (
     "death_year_heaping",
     "death_year_telescoping",
 )
+ORPHANS_ONLY = ("adoption", "death_year_unknown", "death_year_heaping", "death_year_telescoping")
+"""The errors that cannot touch the reply about a living parent."""
 
 
 class Replies(NamedTuple):

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import FEMALE, Ledger, Rows
+from simbench.population.ledger import FEMALE, UNKNOWN, Ledger, Mask, Rows
 from simbench.scenario.surveys import Survey
+from simbench.surveys import blocks
 
 FAMILY_DEPTH = 70
 """A family is all who descend through women from someone born at least this long before the survey."""
@@ -23,7 +24,7 @@ RANDOM_GROUPS = 100
 class Sample(NamedTuple):
     """The clusters drawn for one survey."""
 
-    cluster: NDArray[np.int32]
+    cluster: NDArray[np.integer]
     """For each row of the ledger born by the survey, its cluster counting from 0, or -1 if not drawn."""
     weight: NDArray[np.float64]
     """For each cluster, the inverse of its chance of selection, divided by `expansion`."""
@@ -32,26 +33,34 @@ class Sample(NamedTuple):
     note: str
 
 
-def families(ledger: Ledger, date: float) -> NDArray[np.int32]:
-    """For everyone born by `date`, the row of the head of their family."""
+def random_groups(ledger: Ledger, date: float) -> NDArray[np.int16]:
+    """For everyone born by `date`, the group that their family is dealt into."""
+    born = ledger.born_between(-np.inf, date).stop
+    dealt = np.tile(np.arange(RANDOM_GROUPS, dtype=np.int16), born // RANDOM_GROUPS + 1)[:born]
+    return _from_heads(ledger, date, dealt)
+
+
+def _heads(ledger: Ledger, date: float) -> Mask:
+    """For everyone born by `date`, whether they are the head of a family."""
     recent = ledger.born_between(date - FAMILY_DEPTH, date)
-    return _follow_mothers(ledger.mother[: recent.stop], recent.start)
+    return np.append(np.ones(recent.start, bool), ledger.mother[recent] == UNKNOWN)
+
+
+def _from_heads(ledger: Ledger, date: float, values: NDArray[Any]) -> NDArray[Any]:
+    """Overwrite each person's entry in `values` with that of the head of their family."""
+    _follow_mothers(values, ledger.mother, ledger.born_between(date - FAMILY_DEPTH, date).start)
+    return values
 
 
 @njit(cache=True)
-def _follow_mothers(mother: NDArray[np.int32], first: int) -> NDArray[np.int32]:
-    head = np.arange(len(mother), dtype=np.int32)
-    for row in range(first, len(mother)):
+def _follow_mothers(values: Rows, mother: NDArray[np.int32], first: int) -> None:
+    for row in range(first, len(values)):
         if mother[row] >= 0:
-            head[row] = head[mother[row]]
-    return head
+            values[row] = values[mother[row]]
 
 
 def draw_sample(
-    ledger: Ledger,
-    survey: Survey,
-    family: NDArray[np.int32],
-    uniform: Callable[[str, Rows], NDArray[np.float64]],
+    ledger: Ledger, survey: Survey, uniform: Callable[[str, Rows], NDArray[np.float64]]
 ) -> Sample:
     """Settle each family in an area of its social group, then draw areas at random within each stratum.
 
@@ -60,7 +69,8 @@ def draw_sample(
     """
     fertile = ledger.born_between(survey.date - 50, survey.date - 15)
     is_woman = ledger.resident(survey.date, fertile) & (ledger.sex[fertile] == FEMALE)
-    women = np.bincount(ledger.group[family[fertile][is_woman]], minlength=2)
+    family_group = _from_heads(ledger, survey.date, ledger.group[: fertile.stop].astype(np.int16))[fertile]
+    women = np.array([np.count_nonzero(is_woman & (family_group == group)) for group in range(2)])
     areas = np.maximum(np.round(women * survey.clusters / survey.women), 1).astype(np.int64)
     urban = np.concatenate([np.arange(n) < round(n * s) for n, s in zip(areas, URBAN_SHARE, strict=True)])
 
@@ -73,14 +83,15 @@ def draw_sample(
             cluster_of_area[stratum[np.argsort(lots[stratum])[:drawn]]] = len(weights) + np.arange(drawn)
             weights += [len(stratum) / drawn] * drawn
 
-    heads = np.flatnonzero(family == np.arange(len(family)))
-    group = ledger.group[heads]
-    area = group * areas[0] + (uniform("area settled", heads) * areas[group]).astype(np.int64)
-    cluster_of_head = np.empty(len(family), np.int32)
-    cluster_of_head[heads] = cluster_of_area[area]
+    heads = _heads(ledger, survey.date)
+    cluster = np.empty(len(heads), np.int16 if len(weights) < 2**15 else np.int32)
+    for rows in blocks.rows_where(heads):
+        group = ledger.group[rows].astype(np.intp)
+        area = group * areas[0] + (uniform("area settled", rows) * areas[group]).astype(np.int64)
+        cluster[rows] = cluster_of_area[area]
     expansion = len(urban) / len(weights)
     note = _shortfall(survey, int(women.sum())) if len(weights) == len(urban) else ""
-    return Sample(cluster_of_head[family], np.array(weights) / expansion, expansion, note)
+    return Sample(_from_heads(ledger, survey.date, cluster), np.array(weights) / expansion, expansion, note)
 
 
 def _allocate(survey: Survey, urban: int, rural: int) -> tuple[int, int]:

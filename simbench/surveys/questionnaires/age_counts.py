@@ -54,9 +54,9 @@ def calendar_ages(interview: Interview) -> list[Answers]:
     """Each sex by stated age, with those dated by the event calendar apart. The truth is the residents."""
     everyone, estimated = deaths.census(interview), np.zeros_like(deaths.census(interview))
     if interview.errors.event_calendar.enabled:
-        people = interview.respondents()
-        dated = people.weight * interview.dated_by_calendar(people.rows)
-        estimated = deaths.by_sex_and_age(interview.ledger, people.rows, people.age, dated)
+        for people in interview.respondents_in_blocks():
+            dated = people.weight * interview.dated_by_calendar(people.rows)
+            estimated += deaths.by_sex_and_age(interview.ledger, people.rows, people.age, dated)
     exact, estimated = deaths.grouped(np.array([everyone - estimated, estimated]), np.arange(OPEN_AGE + 1))
     residents = deaths.grouped(deaths.census(interview.at("survivors")))
     events = ",".join(f"{interview.date - years:.4f}" for years in interview.errors.event_calendar.events)

@@ -2,52 +2,98 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
-import pandas as pd
+from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import Rows
+from simbench.population.ledger import SEXES, Rows
+from simbench.surveys import blocks
 from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
+from simbench.surveys.histories import Births, dead_children, histories
 from simbench.surveys.interview import Interview
 from simbench.surveys.omission import CHILD_ERRORS, women_and_children
 from simbench.surveys.registry import Answers, questionnaire
+from simbench.surveys.tabulation import months_spanned, stacked
+from simbench.truth.lexis import Floats
 
 BIRTH_ERRORS = (*CHILD_ERRORS, "age_at_death_heaping", "birth_transference")
+
+
+class Records(NamedTuple):
+    """The rows of a births file."""
+
+    weight: Floats
+    cluster: Rows
+    month: Rows
+    sex: Rows
+    age_at_death: Months
+    """NaN for the living."""
 
 
 @questionnaire("births", errors=BIRTH_ERRORS, kinds=("sample",))
 def births(interview: Interview) -> list[Answers]:
     """A row per birth. Where everyone answers, the living of one cluster, month and sex share a row."""
-    women, children = women_and_children(interview)
-    now, born = interview_month(interview.date), month_of(children.birth, interview.date)
-    dead = np.isfinite(children.death)
-    died = np.flatnonzero(dead)
-    age_at_death = np.zeros(len(born), np.int16)
-    age_at_death[died] = _age_at_death(
-        interview, children.row[died], children.death[died] - children.birth[died], born[died]
-    )
-    month = _transferred(interview, children.row, born, dead).astype(np.int64)
-    sex, cluster = interview.ledger.sex[children.row], women.cluster[children.mother]
-    weight = women.weight[children.mother]
-    kept: Rows | slice = slice(None)
-    if not interview.is_sample:
-        kept, weight = _merged(2 * ((now - month) * interview.clusters + cluster) + sex, died, weight)
-    columns = {
-        "v005": np.rint(WEIGHT_SCALE * weight).astype(np.int64),
-        "v008": np.int32(now),
-        "v021": cluster[kept] + 1,
-        "b3": month[kept],
-        "b4": sex_code(sex[kept]),
-        "b5": (~dead[kept]).astype(np.int8),
-        "b7": np.where(dead[kept], age_at_death[kept].astype(float), np.nan),
-    }
-    return [Answers("", pd.DataFrame(columns, copy=False))]
+    if interview.is_sample:
+        women, children = women_and_children(interview)
+        parts = [_each(interview, Births(women.rows[children.mother], *children[1:]))]
+    else:
+        parts = [_living(interview), _each(interview, dead_children(interview))]
+    return [Answers("", stacked([_columns(interview, records) for records in parts]))]
 
 
 @questionnaire("births-or-rates", errors=BIRTH_ERRORS, kinds=("sample",))
 def births_or_rates(interview: Interview) -> list[Answers]:
     """The same births, for methods that would also take the rates published from them."""
     return births(interview)
+
+
+def _columns(interview: Interview, records: Records) -> dict[str, np.ndarray]:
+    return {
+        "v005": np.rint(WEIGHT_SCALE * records.weight).astype(np.int64),
+        "v008": np.full(len(records.weight), interview_month(interview.date), np.int32),
+        "v021": (records.cluster + 1).astype(np.int32),
+        "b3": records.month.astype(np.int32),
+        "b4": sex_code(records.sex.astype(np.int8)),
+        "b5": np.isnan(records.age_at_death).astype(np.int8),
+        "b7": records.age_at_death,
+    }
+
+
+def _each(interview: Interview, children: Births) -> Records:
+    born, dead = month_of(children.birth, interview.date), np.isfinite(children.death)
+    died = np.flatnonzero(dead)
+    age_at_death = np.full(len(born), np.nan)
+    age_at_death[died] = _age_at_death(
+        interview, children.row[died], children.death[died] - children.birth[died], born[died]
+    )
+    month = _transferred(interview, children.row, born, dead).astype(np.int64)
+    mothers = interview.roster().people(children.mother)
+    return Records(mothers.weight, mothers.cluster, month, interview.ledger.sex[children.row], age_at_death)
+
+
+def _living(interview: Interview) -> Records:
+    """A record for each month of birth, cluster and sex that has living children."""
+    ledger, roster, now = interview.ledger, interview.roster(), interview_month(interview.date)
+    living = histories(interview).told & ~interview.dead
+    months = months_spanned(interview, living) + 12  # with room for a transfer
+    counts = np.zeros((months, interview.clusters, len(SEXES)))
+    for rows in blocks.rows_where(living):
+        born = month_of(ledger.birth.take(rows), interview.date)
+        ago = now - _transferred(interview, rows, born, np.zeros(len(rows), bool))
+        _add_children(counts, rows, ago, ledger.mother, ledger.sex, roster.times, roster.cluster)
+    months_ago, cluster, sex = cells = np.unravel_index(np.flatnonzero(counts > 0), counts.shape)
+    return Records(counts[cells], cluster, now - months_ago, sex, np.full(len(sex), np.nan))
+
+
+@njit(cache=True)
+def _add_children(
+    counts: Floats, rows: Rows, ago: Months, mother: Rows, sex: Rows, times: Rows, cluster: Rows
+) -> None:
+    """Add each child as often as the mother is listed, to her cluster."""
+    for child, row in enumerate(rows):
+        counts[int(ago[child]), cluster[mother[row]], sex[row]] += times[mother[row]]
 
 
 def _age_at_death(interview: Interview, rows: Rows, years: Months, born: Months) -> Months:
@@ -70,12 +116,3 @@ def _transferred(interview: Interview, rows: Rows, born: Months, dead: NDArray[n
     moved = born.copy()
     moved[inside[interview.uniform("birth_transference", rows[inside]) < chance]] -= 12
     return moved
-
-
-def _merged(cell: Rows, died: Rows, weight: NDArray[np.float64]) -> tuple[Rows, NDArray[np.float64]]:
-    """One birth from each cell, and the cell's weight. The dead are seldom alike, so each is given a cell."""
-    cell[died] = cell.max(initial=0) + 1 + np.arange(len(died))
-    total = np.bincount(cell, weight).astype(float)
-    example = np.empty(len(total), np.intp)
-    example[cell] = np.arange(len(cell))
-    return example[total > 0], total[total > 0]

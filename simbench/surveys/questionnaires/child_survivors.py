@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from estimators.exposure import Lives, events_and_exposure
+from simbench.surveys.histories import births_since
 from simbench.surveys.interview import Interview
-from simbench.surveys.omission import CHILD_ERRORS, women_and_children
+from simbench.surveys.omission import CHILD_ERRORS
 from simbench.surveys.registry import Answers, questionnaire
 
 YEARS = 5
@@ -21,11 +22,9 @@ def child_survivors(interview: Interview) -> list[Answers]:
     Curves go through 1 and 60 months, so that they are judged on the infant mortality that they imply.
     """
     end, start = interview.date, interview.date - YEARS
-    women, born = women_and_children(interview, since=start - MONTHS[-1] / 12)
-    one_cluster = np.zeros(len(born.row), np.intp)
-    lives = Lives(
-        born.birth, np.minimum(born.death, end), born.death, women.weight[born.mother], one_cluster, 1
-    )
+    born = births_since(interview, start - MONTHS[-1] / 12)
+    weight, one_cluster = interview.roster().weights(born.mother), np.zeros(len(born.row), np.intp)
+    lives = Lives(born.birth, np.minimum(born.death, end), born.death, weight, one_cluster, 1)
     rates = events_and_exposure(lives, MONTHS / 12, start, end).rates()[0]
     lx = np.exp(-np.cumsum(rates * np.diff(MONTHS) / 12))
     table = pd.DataFrame({"months": MONTHS[1:], "lx": lx, "through": "1,60", "start": start, "end": end})

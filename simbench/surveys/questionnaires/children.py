@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import FEMALE, MALE, Ledger
+from simbench.population.ledger import FEMALE, MALE, Ledger, Rows
+from simbench.surveys import blocks
+from simbench.surveys.histories import births_since, children_by_fate
 from simbench.surveys.interview import Interview, shared
-from simbench.surveys.omission import CHILD_ERRORS, women_and_children
+from simbench.surveys.omission import CHILD_ERRORS
 from simbench.surveys.registry import Answers, questionnaire
-from simbench.surveys.tabulation import merge_like, tabulate
+from simbench.surveys.tabulation import merge_like, table_of
+from simbench.truth.lexis import Floats
 
 AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
 ERRORS = (*CHILD_ERRORS, "miscounted_children")
@@ -21,31 +25,81 @@ ERRORS = (*CHILD_ERRORS, "miscounted_children")
 class Counts(NamedTuple):
     """Each woman's answers."""
 
-    ever_born: NDArray[np.int64]
-    dead: NDArray[np.int64]
-    births_last_year: NDArray[np.int64]
+    rows: NDArray[np.int32]
+    ever_born: NDArray[np.int16]
+    by_fate: NDArray[np.int16]
+    """By the child's sex, then living or dead."""
+
+
+class Totals(NamedTuple):
+    """Weighted sums of the answers, with a row for each cluster and a column for each age group."""
+
+    women: Floats
+    ever_born: Floats
+    dead: Floats
+    ever_born_unweighted: Floats
 
 
 @shared
 def _counts(interview: Interview) -> Counts:
-    women, born = women_and_children(interview)
-    ever_born, dead, recent = (
-        np.bincount(born.mother[which], minlength=len(women.rows))
-        for which in (slice(None), np.flatnonzero(born.death < np.inf), born.birth > interview.date - 1)
-    )
+    women = np.flatnonzero(interview.answering(15, 50, FEMALE))
+    by_fate = children_by_fate(interview, women)
+    living, dead = (by_fate[:, FEMALE, fate] + by_fate[:, MALE, fate] for fate in range(2))
     error = interview.errors.miscounted_children
     if error.enabled:
-        ever_born -= (ever_born > dead) & (interview.uniform("miscounted_children", women.rows) < error.share)
-    return Counts(ever_born, dead, recent)
+        living -= (living > 0) & (interview.uniform("miscounted_children", women) < error.share)
+    return Counts(women.astype(np.int32), living + dead, by_fate)
+
+
+@shared
+def _totals(interview: Interview) -> Totals:
+    totals = np.zeros((len(Totals._fields), interview.clusters, len(AGE_GROUPS)))
+    (rows, ever_born, by_fate), (times, age, cluster, weight) = _counts(interview), interview.roster()
+    _add_women(totals, rows, ever_born, by_fate, times, age, cluster, weight)
+    return Totals(*totals)
+
+
+@njit(cache=True)
+def _add_women(
+    totals: Floats,
+    rows: Rows,
+    ever_born: Rows,
+    by_fate: Rows,
+    times: Rows,
+    age: Rows,
+    cluster: Rows,
+    cluster_weight: Floats,
+) -> None:
+    for woman, row in enumerate(rows):
+        place, group, weight = cluster[row], age[row] // 5 - 3, times[row] * cluster_weight[cluster[row]]
+        totals[0, place, group] += weight
+        totals[1, place, group] += weight * ever_born[woman]
+        totals[2, place, group] += weight * (by_fate[woman, 0, 1] + by_fate[woman, 1, 1])
+        totals[3, place, group] += ever_born[woman]
+
+
+def _sums(interview: Interview, women: Rows) -> Floats:
+    """The weights of `women`, added by cluster and age group."""
+    _, age, weight, cluster = interview.roster().people(women)
+    sums = np.bincount(cluster * len(AGE_GROUPS) + age // 5 - 3, weight, interview.clusters * len(AGE_GROUPS))
+    return sums.reshape(interview.clusters, len(AGE_GROUPS)).astype(float)
+
+
+def _table(interview: Interview, **sums: Floats) -> pd.DataFrame:
+    return table_of(interview, {"age_group": AGE_GROUPS}, **sums)
 
 
 @shared
 def _by_age(interview: Interview) -> pd.DataFrame:
-    women, _ = women_and_children(interview)
-    group, counts = women.age // 5 - 3, _counts(interview)._asdict()
-    return tabulate(
-        interview, {"age_group": AGE_GROUPS}, group, women.weight, women.cluster, women=1.0, **counts
-    )
+    women, ever_born, dead, _ = _totals(interview)
+    recent = _sums(interview, _recent_mothers(interview))
+    return _table(interview, women=women, ever_born=ever_born, dead=dead, births_last_year=recent)
+
+
+def _recent_mothers(interview: Interview) -> Rows:
+    """The mother of each birth reported for the past year."""
+    born = births_since(interview, interview.date - 1)
+    return born.mother[born.birth > interview.date - 1]
 
 
 @questionnaire("children", errors=ERRORS)
@@ -67,20 +121,14 @@ def births_last_year(interview: Interview) -> list[Answers]:
     At the `complete` stage the women are those who were resident in the middle of that year: women long dead
     had no chance of a birth, and would only dilute the rates.
     """
-    women, _ = women_and_children(interview)
-    weight = women.weight
+    mothers = _recent_mothers(interview)
     if interview.stage == "complete":
-        weight = weight * interview.ledger.resident(interview.date - 0.5, women.rows)
-    births = _counts(interview).births_last_year
-    table = tabulate(
-        interview,
-        {"age_group": AGE_GROUPS},
-        women.age // 5 - 3,
-        weight,
-        women.cluster,
-        women=1.0,
-        births_last_year=births,
-    )
+        resident = interview.ledger.resident(interview.date - 0.5)
+        exposed = blocks.rows_where(interview.answering(15, 50, FEMALE) & resident[: len(interview.dead)])
+        women, mothers = np.sum([_sums(interview, rows) for rows in exposed], 0), mothers[resident[mothers]]
+    else:
+        women = _totals(interview).women
+    table = _table(interview, women=women, births_last_year=_sums(interview, mothers))
     return [Answers("", table, _true_fertility(interview))]
 
 
@@ -104,14 +152,9 @@ def _fertility(ledger: Ledger, date: float) -> dict[str, float]:
 @questionnaire("cluster-counts", errors=ERRORS, kinds=("sample",))
 def cluster_counts(interview: Interview) -> list[Answers]:
     """Dead among children ever born, by mother's age and cluster. The truth is everyone's answer."""
-    women, counts = women_and_children(interview)[0], _counts(interview)
     size = interview.clusters * len(AGE_GROUPS)
-    cell = women.cluster * len(AGE_GROUPS) + women.age // 5 - 3
     # Counts stay unweighted, as the random error needs the true number of children.
-    total, weighted, events = (
-        np.bincount(cell, count, size)
-        for count in (counts.ever_born, women.weight * counts.ever_born, women.weight * counts.dead)
-    )
+    _, weighted, events, total = (sums.ravel() for sums in _totals(interview))
     weight = np.divide(weighted, total, out=np.ones(size), where=total > 0)
     table = pd.DataFrame(
         {
@@ -134,14 +177,19 @@ def cluster_counts(interview: Interview) -> list[Answers]:
 @questionnaire("parity-answers", errors=ERRORS)
 def parity_answers(interview: Interview) -> list[Answers]:
     """Each woman's total, and her sons and daughters born and dead. Like answers share a weighted row."""
-    women, born = women_and_children(interview)
-    kind = 2 * (interview.ledger.sex[born.row] == MALE) + (born.death < np.inf)
-    girls, dead_girls, boys, dead_boys = (
-        np.bincount(4 * born.mother + kind, minlength=4 * len(women.rows)).reshape(-1, 4).T
-    )
+    counts, roster = _counts(interview), interview.roster()
+    age = roster.age.take(counts.rows) // 5 * 5
+    kept: Rows | slice = slice(None)
+    weight = roster.weights(counts.rows)
+    if interview.is_sample:
+        last = {"weight": weight, "cluster": roster.people(counts.rows).cluster + 1}
+    else:
+        kept, weight = merge_like(weight, age // 5, counts.ever_born, *counts.by_fate.reshape(-1, 4).T)
+        last = {"weight": weight}
+    (girls, dead_girls), (boys, dead_boys) = counts.by_fate[kept].astype(np.int64).transpose(1, 2, 0)
     answers = {
-        "age": women.age // 5 * 5,
-        "ever_born": _counts(interview).ever_born,
+        "age": age[kept].astype(np.int64),
+        "ever_born": counts.ever_born[kept].astype(np.int64),
         "sons_ever_born": boys + dead_boys,
         "sons_surviving": boys,
         "sons_dead": dead_boys,
@@ -149,10 +197,4 @@ def parity_answers(interview: Interview) -> list[Answers]:
         "daughters_surviving": girls,
         "daughters_dead": dead_girls,
     }
-    if interview.is_sample:
-        table = pd.DataFrame(answers | {"weight": women.weight, "cluster": women.cluster + 1})
-    else:
-        traits = (answers["age"], answers["ever_born"], girls, dead_girls, boys, dead_boys)
-        kept, weight = merge_like(women.weight, *traits)
-        table = pd.DataFrame({name: column[kept] for name, column in answers.items()} | {"weight": weight})
-    return [Answers("", table.assign(date=interview.date))]
+    return [Answers("", pd.DataFrame(answers | last | {"date": interview.date}))]

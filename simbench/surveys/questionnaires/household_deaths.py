@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from simbench.population.ledger import SEXES
 from simbench.surveys import deaths
-from simbench.surveys.deaths import HOUSEHOLD_ERRORS, Deaths, Floats
-from simbench.surveys.interview import Interview, Respondents
+from simbench.surveys.deaths import HOUSEHOLD_ERRORS, Floats
+from simbench.surveys.interview import Interview
 from simbench.surveys.registry import Answers, questionnaire
 
 
@@ -58,21 +58,15 @@ def _growth(interview: Interview, sex: int | slice, ages: slice) -> float:
 def _tallies(interview: Interview, edges: NDArray[np.int64]) -> tuple[Floats, Floats]:
     """The dead and the living by sex, cluster and age group. Without sampling there is one cluster."""
     shape = (len(SEXES), interview.clusters if interview.is_sample else 1, len(edges) - 1)
-
-    def tally(people: Deaths | Respondents) -> Floats:
-        within = np.flatnonzero((people.age >= edges[0]) & (people.age < edges[-1]))
-        group = np.searchsorted(edges, people.age[within], side="right") - 1
-        sex, cluster = interview.ledger.sex[people.rows[within]], people.cluster[within] % shape[1]
-        cell = np.ravel_multi_index((sex, cluster, group), shape)
-        return (
-            np.bincount(cell, people.weight[within], minlength=int(np.prod(shape)))
-            .reshape(shape)
-            .astype(float)
-        )
-
-    dead = tally(deaths.household_deaths(interview))
+    reported = deaths.household_deaths(interview)
+    within = np.flatnonzero((reported.age >= edges[0]) & (reported.age < edges[-1]))
+    group = np.searchsorted(edges, reported.age[within], side="right") - 1
+    sex, cluster = interview.ledger.sex[reported.rows[within]], reported.cluster[within] % shape[1]
+    dead = np.zeros(shape)
+    np.add.at(dead, (sex, cluster, group), reported.weight[within])
     if interview.is_sample:
-        return dead, tally(interview.respondents())
+        listed = interview.roster().tally(edges, interview.ledger.sex, len(SEXES), by_cluster=True)
+        return dead, listed.transpose(2, 0, 1)
     return dead, deaths.grouped(deaths.census(interview), edges)[:, None, :-1]
 
 

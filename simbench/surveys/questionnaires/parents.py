@@ -6,16 +6,20 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
+from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import UNKNOWN, Rows
-from simbench.surveys.interview import Interview, Respondents, shared
-from simbench.surveys.parents import KINDS, Parent, ask_about
+from simbench.population.ledger import UNKNOWN, Dates, Mask, Rows
+from simbench.surveys import blocks
+from simbench.surveys.interview import Interview, shared
+from simbench.surveys.parents import KINDS, ORPHANS_ONLY, Parent, ask_about
 from simbench.surveys.registry import Answers, questionnaire
 
 OLDEST = 60
 """Reconstructing ages 45-49 ten years before the survey takes respondents up to 59."""
 GROUPS = [f"{age}-{age + 4}" for age in range(0, OLDEST, 5)]
+NOT_KNOWN, ALIVE, DEAD = range(3)
+"""Codes for a reply. DEAD is undated; a death in the survey's year is DEAD + 1, and so on backwards."""
 
 
 @questionnaire("parents", errors=KINDS)
@@ -32,29 +36,25 @@ def mothers(interview: Interview) -> list[Answers]:
 
 @shared
 def _tables(interview: Interview) -> dict[str, pd.DataFrame]:
-    people = interview.respondents(0, OLDEST)
-    cell, births = _cell(interview, people.age, people.cluster), _births(interview)
-    return {parent: _tabulate(interview, parent, people, cell, births) for parent in get_args(Parent)}
+    births = _births(interview)
+    return {parent: _tabulate(interview, parent, births) for parent in get_args(Parent)}
 
 
-def _tabulate(
-    interview: Interview, parent: Parent, people: Respondents, cell: Rows, births: NDArray[np.float64]
-) -> pd.DataFrame:
+def _tabulate(interview: Interview, parent: Parent, births: NDArray[np.float64]) -> pd.DataFrame:
     """For each cluster and age group, a row for the living and the undated deaths, then one for each year."""
-    replies, cells = ask_about(interview, parent, people.rows), len(births)
-    newest, bereaved = int(interview.date), np.flatnonzero(replies.dead)
-    place = np.fmax(newest + 1 - replies.year, 0).astype(np.int64)  # 0 if the year is not known
-    width = int(place.max(initial=0)) + 1
-    dead = np.bincount(cell[bereaved] * width + place, people.weight[bereaved], cells * width)
+    replies, newest = _replies(interview, parent), int(interview.date)
+    codes = int(replies.max(initial=DEAD)) + 1
+    counts = interview.roster().tally(range(0, OLDEST + 1, 5), replies, codes, interview.is_sample)
+    alive, dead = counts[:, :, ALIVE].ravel(), counts[:, :, DEAD:].reshape(len(births), -1)
     listed = dead > 0
-    listed[::width] = True
-    row_cell, row_place = np.divmod(np.flatnonzero(listed), width)
+    listed[:, 0] = True
+    row_cell, row_place = np.nonzero(listed)
     undated = row_place == 0
     columns = {
         **({"cluster": row_cell // len(GROUPS)} if interview.is_sample else {}),
         "age_group": pd.Categorical.from_codes(row_cell % len(GROUPS), GROUPS),
         "year_of_death": np.where(undated, np.nan, newest + 1 - row_place),
-        "alive": np.bincount(cell, people.weight * replies.alive, cells)[row_cell] * undated,
+        "alive": alive[row_cell] * undated,
         "dead": dead[listed],
         "births": births[row_cell] * undated,
         **({"age_gap": _age_gap(interview)} if parent == "father" else {}),
@@ -64,21 +64,47 @@ def _tabulate(
     return pd.DataFrame(columns)
 
 
-def _cell(interview: Interview, age: Rows, cluster: Rows) -> Rows:
-    """Each person's cell of cluster and age group."""
-    return cluster * len(GROUPS) + age // 5 if interview.is_sample else age // 5
+def _replies(interview: Interview, parent: Parent) -> NDArray[np.int16]:
+    """The code of each respondent's reply, by row. Only those who might be wrong need be asked."""
+    replies = interview.once(_true_replies, lambda: _true_replies(interview))[parent]
+    made = set(KINDS).intersection(interview.errors.enabled_kinds())
+    if not made:
+        return replies
+    doubtful, replies = interview.answering(0, OLDEST), replies.copy()
+    if made.issubset(ORPHANS_ONLY):
+        doubtful &= replies >= DEAD
+    for rows in blocks.rows_where(doubtful):
+        alive, dead, year = ask_about(interview, parent, rows)
+        replies[rows] = alive * ALIVE
+        replies[rows[dead]] = _code_of_death(interview, year)
+    return replies
+
+
+def _true_replies(interview: Interview) -> dict[str, NDArray[np.int16]]:
+    ledger, born = interview.ledger, len(interview.dead)
+    fate = np.full(len(ledger) + 1, ALIVE, np.int16)
+    fate[UNKNOWN] = NOT_KNOWN
+    for rows in blocks.rows_where(interview.dead):
+        fate[rows] = _code_of_death(interview, np.floor(ledger.death.take(rows)))
+    return {parent: blocks.look_up(fate, getattr(ledger, parent)[:born]) for parent in get_args(Parent)}
+
+
+def _code_of_death(interview: Interview, year: Dates) -> Dates:
+    return DEAD + np.fmax(int(interview.date) + 1 - year, 0)
 
 
 def _births(interview: Interview) -> NDArray[np.float64]:
-    """Births in the last 12 months by the mother's cell, from which an analyst takes her mean age."""
-    ledger, listed = interview.ledger, interview.roster()
-    had_birth = np.sort(ledger.mother[ledger.born_between(interview.date - 1, interview.date)])
-    place = np.searchsorted(listed.rows, had_birth)
-    place = place[np.append(listed.rows, np.int32(UNKNOWN - 1))[place] == had_birth]
-    place = place[(listed.age[place] >= 10) & (listed.age[place] < OLDEST)]
-    cell = _cell(interview, listed.age[place], listed.cluster[place])
+    """Births in the last 12 months by the mother's cluster and age group, from which an analyst takes her
+    mean age."""
+    ledger, roster = interview.ledger, interview.roster()
+    rows = ledger.mother[ledger.born_between(interview.date - 1, interview.date)]
+    rows = rows[rows != UNKNOWN]
+    mothers = roster.people(
+        rows[(roster.times[rows] > 0) & (roster.age[rows] >= 10) & (roster.age[rows] < OLDEST)]
+    )
+    cell = mothers.cluster * len(GROUPS) * interview.is_sample + mothers.age // 5
     cells = len(GROUPS) * (interview.clusters if interview.is_sample else 1)
-    return np.bincount(cell, listed.weight[place], cells).astype(float)
+    return np.bincount(cell, mothers.weight, cells).astype(float)
 
 
 def _age_gap(interview: Interview) -> float:
@@ -87,11 +113,22 @@ def _age_gap(interview: Interview) -> float:
     The ledger keeps unions only as they stand at its end, so couples at a survey are taken to be the
     parents of respondents under 5, where both are living in the country. Their ages are exact.
     """
-    ledger, children = interview.ledger, interview.respondents(0, 5)
-    mother, father = (column[children.rows].astype(np.intp) for column in (ledger.mother, ledger.father))
-    couple = (mother != UNKNOWN) & (father != UNKNOWN)
-    couple &= interview.present[mother] & interview.present[father]
-    if not couple.any():
-        return np.nan
-    gaps = ledger.birth[mother[couple]] - ledger.birth[father[couple]]
-    return float(np.average(gaps, weights=children.weight[couple]))
+    ledger, children = interview.ledger, np.flatnonzero(interview.answering(0, 5))
+    weights = interview.roster().weights(children)
+    years, couples = _add_gaps(
+        children, weights, ledger.mother, ledger.father, ledger.birth, interview.present
+    )
+    return years / couples if couples else np.nan
+
+
+@njit(cache=True)
+def _add_gaps(
+    children: Rows, weights: NDArray[np.float64], mothers: Rows, fathers: Rows, birth: Dates, present: Mask
+) -> tuple[float, float]:
+    years = couples = 0.0
+    for child, row in enumerate(children):
+        mother, father = mothers[row], fathers[row]
+        couple = (mother >= 0) & (father >= 0) & present[mother] & present[father]
+        years += couple * weights[child] * (birth[mother] - birth[father])
+        couples += couple * weights[child]
+    return years, couples

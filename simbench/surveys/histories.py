@@ -1,0 +1,95 @@
+"""The births that women aged 15-49 report, marked on the ledger.
+
+These are the births of `omission.women_and_children`, for tables that need no list of each woman's own.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from simbench.population.ledger import FEMALE, SEXES, Dates, Mask, Rows
+from simbench.surveys import blocks
+from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
+from simbench.surveys.omission import CHILD_ERRORS, counted_stillbirths, omitted
+
+
+class Births(NamedTuple):
+    """Live births in order of date, then stillbirths that are reported as live."""
+
+    mother: Rows
+    """Ledger row."""
+    row: Rows
+    """A stillbirth has that of the live birth before it, which gives it a sex."""
+    birth: Dates
+    death: Dates
+    """Infinite for a child alive at the interview."""
+
+
+class Histories(NamedTuple):
+    told: Mask
+    """For each row of the ledger born by the survey, whether a mother reports the birth."""
+    stillborn: Births
+
+
+def histories(interview: Interview) -> Histories:
+    """The women are asked once, so do not alter their answers."""
+    return interview.remember(Histories, lambda: _ask(interview), (*CHILD_ERRORS, *RESPONDENT_ERRORS))
+
+
+def births_since(interview: Interview, since: float) -> Births:
+    """The births reported from `since` on."""
+    told, stillborn = histories(interview)
+    first = np.searchsorted(interview.ledger.birth, since)
+    recent = Births._make(column[stillborn.birth >= since] for column in stillborn)
+    return _joined(interview, first + np.flatnonzero(told[first:]), recent)
+
+
+def dead_children(interview: Interview) -> Births:
+    """The births reported of children who have died."""
+    told, stillborn = histories(interview)
+    return _joined(interview, np.flatnonzero(told & interview.dead), stillborn)
+
+
+def children_by_fate(interview: Interview, women: Rows) -> NDArray[np.int16]:
+    """How many children each of `women`, who are all who answer, reports: by sex, then living or dead."""
+    ledger, (told, stillborn) = interview.ledger, histories(interview)
+    first, last = women[[0, -1]] if len(women) else (0, 0)
+    counts = np.zeros((last + 1 - first, len(SEXES), 2), np.int16)
+    for rows in blocks.rows_where(told):
+        _count_children(counts, first, rows, ledger.mother, ledger.sex, interview.dead)
+    np.add.at(counts[:, :, 1], (stillborn.mother - first, ledger.sex[stillborn.row]), 1)
+    return counts.take(women - first, axis=0)
+
+
+@njit(cache=True)
+def _count_children(
+    counts: NDArray[np.int16], first: int, children: Rows, mother: Rows, sex: NDArray[np.int8], dead: Mask
+) -> None:
+    for child in children:
+        counts[mother[child] - first, sex[child], np.intp(dead[child])] += 1
+
+
+def _ask(interview: Interview) -> Histories:
+    ledger, errors = interview.ledger, interview.errors
+    asked = np.append(interview.answering(15, 50, FEMALE), False)  # the last is for an UNKNOWN mother
+    told = blocks.look_up(asked, ledger.mother[: len(asked) - 1])
+    after, dates = [np.empty(0, np.intp)], [np.empty(0)]
+    if set(CHILD_ERRORS) & set(errors.enabled_kinds()):
+        for rows in blocks.rows_where(told.copy()):
+            told[rows[omitted(interview, rows)]] = False
+            places, date = counted_stillbirths(interview, rows)
+            after.append(rows[places])
+            dates.append(date)
+    row, date = np.concatenate(after), np.concatenate(dates)
+    return Histories(told, Births(ledger.mother[row], row, date, date))
+
+
+def _joined(interview: Interview, rows: Rows, stillborn: Births) -> Births:
+    ledger = interview.ledger
+    death = np.where(interview.dead[rows], ledger.death[rows], np.inf)
+    live = Births(ledger.mother[rows], rows, ledger.birth[rows], death)
+    return Births._make(map(np.append, live, stillborn)) if len(stillborn.row) else live
