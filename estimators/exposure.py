@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from estimators.core.shared import levels_of
+
 __all__: list[str] = []
 
 Floats = NDArray[np.float64]
@@ -19,7 +21,6 @@ Integers = NDArray[np.intp]
 When = float | Floats
 """One date for everybody, or one for each life."""
 
-ALWAYS = (-np.inf, np.inf)
 ROUNDING = 1e-11
 """Running sums leave a residue where nobody is at risk; below this share of a cluster's total it is zero."""
 
@@ -60,8 +61,21 @@ class Tally(NamedTuple):
 
 def number_clusters(labels: ArrayLike) -> tuple[Integers, int]:
     """Each record's cluster as a number from 0, and how many clusters there are."""
-    numbers, distinct = pd.factorize(np.asarray(labels), use_na_sentinel=False, size_hint=1024)
+    values = np.asarray(labels)
+    if values.dtype.kind == "i" and len(values) and values.min() >= 0 and values.max() <= len(values):
+        # Small whole numbers can be looked up directly, which is quicker than hashing them.
+        present = np.bincount(values) > 0
+        return (present.cumsum() - 1)[values], int(present.sum())
+    numbers, distinct = pd.factorize(values, use_na_sentinel=False, size_hint=1024)
     return numbers, len(distinct)
+
+
+def clusters_in(table: pd.DataFrame) -> tuple[Integers, int]:
+    """`number_clusters` of the text in a column `cluster`. A table without it is one cluster."""
+    if "cluster" not in table:
+        return np.zeros(len(table), np.intp), 1
+    place, labels = levels_of(table, "cluster")
+    return place, len(labels)
 
 
 def events_and_exposure(lives: Lives, ages: ArrayLike, start: When = -np.inf, end: When = np.inf) -> Tally:
@@ -73,46 +87,47 @@ def events_and_exposure(lives: Lives, ages: ArrayLike, start: When = -np.inf, en
     age_in = np.maximum(start - lives.birth, edges[0])
     age_out = np.minimum(np.minimum(lives.exit, end) - lives.birth, edges[-1])
     exposed = np.flatnonzero(age_out > age_in)
-    age_in, age_out, seen = age_in[exposed], age_out[exposed], lives.only(exposed)
-    first = _edges_passed(edges, age_in, "right") - 1
-    last = _edges_passed(edges, age_out) - 1
+    age_in, age_out, weight = age_in[exposed], age_out[exposed], lives.weight[exposed]
+    first = _edges_passed(edges[1:-1], age_in, "right")
+    last = _edges_passed(edges[1:-1], age_out)
+    size = len(edges) - 1
+    row = lives.cluster[exposed] * size
+    entered, left = row + first, row + last
+
+    def total(cell: Integers, amount: Floats) -> Floats:
+        return np.bincount(cell, amount, lives.clusters * size).reshape(-1, size)  # type: ignore[return-value]
 
     # Whole intervals from the first up to the last, less the part before entry, plus the part of the last.
-    size = len(edges) - 1
     widths = np.append(np.diff(edges[:-1]), 0.0)
     exposure = (
-        _sum_over_range(seen, first, last, size) * widths
-        - _sum_at(seen, first, size, age_in - edges[first])
-        + _sum_at(seen, last, size, age_out - edges[last])
+        (total(entered, weight) - total(left, weight)).cumsum(axis=1) * widths
+        - total(entered, weight * (age_in - edges[first]))
+        + total(left, weight * (age_out - edges[last]))
     )
     dead = lives.only((lives.death >= start) & (lives.death < end))
     return Tally(_deaths_by_age(dead, edges), _without_residue(exposure))
 
 
-def events_and_entrants(
-    lives: Lives, ages: ArrayLike, *, enter: tuple[When, When] = ALWAYS, leave: tuple[When, When] = ALWAYS
-) -> Tally:
+def events_and_entrants(lives: Lives, ages: ArrayLike) -> Tally:
     """The cohort form: those alive at the start of each age interval, and their deaths within it.
 
-    A life counts in an interval if it reaches the lower age between the dates `enter`, and reaches or
-    would have reached the upper age between the dates `leave`. Only age at death is used, not `exit`.
+    Only age at death is used, not `exit`.
     """
     edges = np.asarray(ages, dtype=float)
-    size = len(edges) - 1
-    first = np.zeros(len(lives.birth), np.intp)
-    stop = np.full(len(lives.birth), size)
-    for bounds, dates in ((edges[:-1], enter), (edges[1:], leave)):
-        if dates is not ALWAYS:
-            first = np.maximum(first, _edges_passed(bounds, dates[0] - lives.birth))
-            stop = np.minimum(stop, _edges_passed(bounds, dates[1] - lives.birth))
-    counted = np.flatnonzero(stop > first)
-    first, stop, seen = first[counted], stop[counted], lives.only(counted)
+    return entrants_of(_sum_at(lives, edges_outlived(lives, edges), len(edges) + 1))
 
-    # NaN sorts last, so survivors "die" beyond the last interval.
-    fatal = _edges_passed(edges, seen.death - seen.birth, "right") - 1
-    entrants = _sum_over_range(seen, first, np.clip(fatal + 1, first, stop), size)
-    dead = seen.only((fatal >= first) & (fatal < stop))
-    return Tally(_deaths_by_age(dead, edges), _without_residue(entrants))
+
+def edges_outlived(lives: Lives, edges: Floats) -> Integers:
+    """How many of the ages in `edges` each life reaches: all of them, for those not seen to die."""
+    dead = np.flatnonzero(lives.death < np.inf)
+    outlived = np.full(len(lives.death), len(edges))
+    outlived[dead] = _edges_passed(edges, lives.death[dead] - lives.birth[dead], "right")
+    return outlived
+
+
+def entrants_of(lives: Floats) -> Tally:
+    """Deaths and entrants in each age interval, from lives counted by `edges_outlived` on the last axis."""
+    return Tally(lives[..., 1:-1], lives[..., :0:-1].cumsum(axis=-1)[..., :0:-1])
 
 
 def leave_one_out(by_cluster: Floats) -> Floats:
@@ -141,16 +156,9 @@ def _edges_passed(edges: Floats, ages: Floats, side: Literal["left", "right"] = 
     return (len(edges) - ahead.view(np.int8).sum(axis=0, dtype=np.int8)).astype(np.intp)
 
 
-def _sum_at(lives: Lives, interval: Integers, size: int, amount: Floats | None = None) -> Floats:
-    weight = lives.weight if amount is None else lives.weight * amount
-    totals = np.bincount(lives.cluster * size + interval, weight, minlength=lives.clusters * size)
+def _sum_at(lives: Lives, interval: Integers, size: int) -> Floats:
+    totals = np.bincount(lives.cluster * size + interval, lives.weight, minlength=lives.clusters * size)
     return np.asarray(totals, dtype=float).reshape(lives.clusters, size)
-
-
-def _sum_over_range(lives: Lives, first: Integers, stop: Integers, size: int) -> Floats:
-    """Each life's weight added to every interval from `first` up to, but not including, `stop`."""
-    steps = _sum_at(lives, first, size + 1) - _sum_at(lives, stop, size + 1)
-    return steps.cumsum(axis=1)[:, :size]
 
 
 def _deaths_by_age(dead: Lives, edges: Floats) -> Floats:

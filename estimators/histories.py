@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from estimators.core import Column, refuse
+from estimators.core.shared import column_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers, number_clusters
@@ -83,17 +84,16 @@ class Design(NamedTuple):
 
 def design_of(frame: pd.DataFrame) -> Design:
     """The design of a table with the columns INTERVIEW, WEIGHT and CLUSTER."""
-    weighted, clustered = WEIGHT.name in frame, CLUSTER.name in frame
-    weight = frame[WEIGHT.name].to_numpy() if weighted else np.ones(len(frame))
+    weight = column_of(frame, WEIGHT.name, absent=1.0)
     if not weight.any():
         refuse(frame, weight == 0, "every weight is 0; give the sample weights as v005")
-    cluster, clusters = number_clusters(frame[CLUSTER.name] if clustered else np.zeros(len(frame), int))
+    cluster, clusters = number_clusters(column_of(frame, CLUSTER.name, absent=0))
     note = notes(
-        "" if weighted else "unweighted: there is no column v005",
+        "" if WEIGHT.name in frame else "unweighted: there is no column v005",
         "" if clusters > 1 else "no standard error: it needs two or more clusters in v021",
     )
     return Design(
-        frame[INTERVIEW.name].to_numpy(dtype=float), weight / weight.mean(), cluster, clusters, note
+        column_of(frame, INTERVIEW.name).astype(float), weight / weight.mean(), cluster, clusters, note
     )
 
 

@@ -108,12 +108,11 @@ def factors(readings: Sequence[Reading], hiv: pd.DataFrame) -> tuple[dict[str, F
     )
 
     values = {"y": y, "z": z, "m": m}
+    low, high = np.array(list(spans.values())).swapaxes(0, 1)
     for name, level in zip(SERIES, series, strict=True):
         area = np.append(0, STEP * level.cumsum())
-        for span, (low, high) in spans.items():
-            values[f"{name}_{span}"] = (np.interp(high, edges, area) - np.interp(low, edges, area)) / (
-                high - low
-            )
+        means = (np.interp(high, edges, area) - np.interp(low, edges, area)) / (high - low)
+        values |= {f"{name}_{span}": mean for span, mean in zip(spans, means, strict=True)}
     values[BURDEN] = values["dying_whole"] / np.maximum(y, 1e-6)
     since = np.searchsorted(dates, first)
     return values, [joined(*notes[i:], *art_notes[i:], *pmtct_notes[i:]) for i in since]
@@ -121,9 +120,8 @@ def factors(readings: Sequence[Reading], hiv: pd.DataFrame) -> tuple[dict[str, F
 
 def term_value(term: str, values: Mapping[str, Floats]) -> Floats:
     """The product of a term's factors. The term `1` has none."""
-    return math.prod(
-        (values[name] for name in term.split("*") if name != "1"), start=np.ones_like(values["y"])
-    )
+    named = [values[name] for name in term.split("*") if name != "1"]
+    return math.prod(named[1:], start=named[0]) if named else np.ones_like(values["y"])
 
 
 class Prediction(NamedTuple):
@@ -202,8 +200,8 @@ def _estimate(
     if total <= 0 or one.y <= 0:
         why = "no deaths are reported" if one.y <= 0 else "the correction gives no positive mortality"
         return _undefined(one, measure, joined(why, doubts))
-    relative = math.hypot(spread / Z90, np.nan_to_num(sampling) / total)
-    low, q, high = -np.expm1(-total * np.exp(np.clip(Z90 * relative, 0, 50) * np.array([-1, 0, 1])))
+    relative = math.hypot(spread / Z90, 0 if math.isnan(sampling) else sampling / total)
+    low, q, high = -np.expm1(-total * np.exp(min(Z90 * relative, 50) * np.array([-1, 0, 1])))
     interval = f"90% prediction interval {low:.4f} to {high:.4f}" + ", without sampling error" * math.isnan(
         sampling
     )

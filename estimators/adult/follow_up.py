@@ -13,9 +13,10 @@ from estimators.adult.rate_ratios import RateRatio, rate_ratios
 from estimators.age_counts import Floats, Sex
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
 from estimators.core.names import suggestion
+from estimators.core.shared import column_of, levels_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
-from estimators.exposure import Lives, Tally, events_and_exposure, jackknife, number_clusters
+from estimators.exposure import Lives, Tally, clusters_in, events_and_exposure, jackknife
 from estimators.histories import notes as joined
 from estimators.lifetables.table import OLDEST, survivors
 
@@ -160,7 +161,7 @@ def follow_up(
 
 
 def _lives(people: pd.DataFrame, date2: float | None) -> tuple[Lives, Floats]:
-    entry, exit_, died = (people[name].to_numpy() for name in ("entry", "exit", "died"))
+    entry, exit_, died = (column_of(people, name) for name in ("entry", "exit", "died"))
     refuse(people, (died != 0) & (died != 1), "died must be 0 or 1; give 0 for those who left or were lost")
     if date2 is None:
         refuse(people, np.isnan(exit_), "exit is empty; fill it in, or give the setting date2")
@@ -172,12 +173,9 @@ def _lives(people: pd.DataFrame, date2: float | None) -> tuple[Lives, Floats]:
     weight = np.ones(len(people))
     for column in {"people", "weight"} & set(people):
         weight = weight * people[column].to_numpy()
-    clusters = (
-        number_clusters(people["cluster"]) if "cluster" in people else (np.zeros(len(people), np.intp), 1)
-    )
     # Just before exit, so that a death on a birthday falls in the age whose person-years it ends.
     death = np.where(died == 1, np.maximum(exit_ - 1e-9, entry), np.inf)
-    return Lives(birth, exit_, death, weight, *clusters), entry
+    return Lives(birth, exit_, death, weight, *clusters_in(people)), entry
 
 
 def _period(lives: Lives, entry: Floats) -> tuple[float, float]:
@@ -265,7 +263,9 @@ def _fitted(fit: LogitFit, model: lifetables.LifeTable) -> list[tuple[str, float
 
 
 def _ratios(people: pd.DataFrame, lives: Lives, entry: Floats, reference: str | None) -> list[RateRatio]:
-    level, levels = pd.factorize(people["factor"], sort=True)
+    names = [name for name in people if name.startswith(("factor", "sex", "confounder"))]
+    traits = {name: levels_of(people, name).in_order() for name in names}
+    level, levels = traits["factor"]
     if reference is None:
         reference = str(levels[np.bincount(level, lives.weight).argmax()])
     if reference not in levels:
@@ -274,6 +274,5 @@ def _ratios(people: pd.DataFrame, lives: Lives, entry: Floats, reference: str | 
         raise InputError(
             f"setting reference: factor has no level {reference!r}; {suggestion(reference, levels)}"
         )
-    traits = people[[name for name in people if name.startswith(("factor", "sex", "confounder"))]]
     ratios = rate_ratios(lives, entry, np.append(DECADES, np.inf), traits, reference)
     return [ratio._replace(note=joined(ratio.note, f"relative to {reference}")) for ratio in ratios]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from estimators.age_counts import Floats
+from estimators.core.shared import Levels
 from estimators.exposure import Lives, events_and_exposure
 
 
@@ -20,15 +21,15 @@ class RateRatio(NamedTuple):
 
 
 def rate_ratios(
-    lives: Lives, entry: Floats, ages: Floats, traits: pd.DataFrame, reference: str
+    lives: Lives, entry: Floats, ages: Floats, traits: Mapping[str, Levels], reference: str
 ) -> list[RateRatio]:
-    """Each level of `traits.factor` against `reference`, adjusted for `ages` and the other traits.
+    """Each level of the trait `factor` against `reference`, adjusted for `ages` and the other traits.
 
     ln(rate) is a sum of one term for each trait. The SE is the sandwich one if there are clusters, and
     otherwise the Poisson one.
     """
-    coded = [pd.factorize(traits[name], sort=True) for name in ("factor", *traits.columns.drop("factor"))]
-    levels = [str(level) for level in coded[0][1]]
+    coded = [traits["factor"], *(trait for name, trait in traits.items() if name != "factor")]
+    levels = traits["factor"].labels
     sizes = [lives.clusters, *(len(distinct) for _, distinct in coded)]
     cells, cell = np.unique(
         np.ravel_multi_index([lives.cluster, *(c for c, _ in coded)], sizes), return_inverse=True

@@ -15,7 +15,7 @@ from estimators.adult.siblings_file import Siblings, history_forms, invented_sib
 from estimators.core import Column, Date, Estimate, Form, Table, by_age_group, estimator, refuse
 from estimators.core.rows import source
 from estimators.errors import InputError
-from estimators.exposure import Floats, events_and_exposure, jackknife
+from estimators.exposure import Floats, Tally, events_and_exposure, jackknife
 from estimators.histories import SEX_CODES, Window, notes, read_windows
 
 AGES = np.arange(15, 51, 5)
@@ -107,8 +107,12 @@ def sibling_history(
         if weights == "gakidou-king":
             lives = reported.lives._replace(weight=reported.lives.weight / _reporters(siblings, reported))
             reported = reported._replace(lives=lives)
-        sexes = ("female", "male") if sex == "both" else (sex,)
-        rates = {(each, window): _rates(reported, each, window) for window in periods for each in sexes}
+        rates = {
+            (each, window): m
+            for window in periods
+            for each, m in _rates(reported, window).items()
+            if sex in (each, "both")
+        }
         survey_date, note = reported.design.date, reported.design.note
     return [
         Estimate(measure, each, window.label, value, se, *window.dates(survey_date), notes(why, note))
@@ -119,11 +123,15 @@ def sibling_history(
     ]
 
 
-def _rates(siblings: Siblings, sex: str, window: Window) -> Floats:
-    """Yearly rates by age group, for the whole sample and each jackknife replicate."""
-    rows = np.flatnonzero(siblings.sex == SEX_CODES[sex])
-    start, end = window.months(siblings.design.interview[siblings.row[rows]])
-    return 12 * events_and_exposure(siblings.lives.only(rows), 12 * AGES, start, end).rates()
+def _rates(siblings: Siblings, window: Window) -> dict[str, Floats]:
+    """Each sex's yearly rates by age group, for the whole sample and each jackknife replicate."""
+    lives, is_male = siblings.lives, siblings.sex == SEX_CODES["male"]
+    by_sex = lives._replace(cluster=2 * lives.cluster + is_male, clusters=2 * lives.clusters)
+    events, exposure = events_and_exposure(by_sex, 12 * AGES, *window.months(siblings.interview))
+    return {
+        sex: 12 * Tally(events[row::2], exposure[row::2]).rates()
+        for row, sex in enumerate(("female", "male"))
+    }
 
 
 def _reporters(frame: pd.DataFrame, siblings: Siblings) -> Floats:

@@ -11,6 +11,7 @@ from estimators import lifetables
 from estimators.adult.sibling_history import STANDARD, logit_q15, standard_at
 from estimators.adult.sibling_plots import plot_trend
 from estimators.adult.siblings_file import history_forms, siblings_of
+from estimators.age_counts import age_edges
 from estimators.core import (
     Column,
     Date,
@@ -18,11 +19,12 @@ from estimators.core import (
     Form,
     Table,
     by_age_group,
-    coefficient_table,
     estimator,
     refuse,
 )
+from estimators.core.coefficients import coefficient_columns
 from estimators.core.rows import source
+from estimators.core.shared import levels_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Tally, jackknife, number_clusters
@@ -101,7 +103,7 @@ def sibling_indirect(
     The authors' examples, Peru and Masaka, use `standard=brass_general`. A family given by name is the IUSSP
     workbook's standard for both sexes together, which raises women's 45q15 and lowers men's.
     """
-    table = coefficient_table("sibling_timaeus_zaba_ali2001", coefficients)
+    table = coefficient_columns("sibling_timaeus_zaba_ali2001", coefficients)
     groups, note = table["respondents"].tolist(), ""
     if "v008" in siblings:
         reported, survey_date, note = _from_histories(siblings, sex, groups)
@@ -159,14 +161,14 @@ def _from_proportions(frame: pd.DataFrame) -> dict[str, Floats]:
 
 def _from_counts(frame: pd.DataFrame) -> dict[str, Floats]:
     """Each group's proportion alive, in the whole sample and then without each cluster."""
-    group, labels = pd.factorize(frame["age_group"].to_numpy())
+    group, labels = levels_of(frame, "age_group")
     cluster, clusters = number_clusters(frame["cluster"] if "cluster" in frame else np.zeros(len(frame)))
     cells = cluster * len(labels) + group
     if "cluster" in frame:
         refuse(frame, pd.Index(cells).duplicated(), "this cluster has the age group twice; add the rows up")
-    by_age_group(frame.take(np.unique(group, return_index=True)[1]) if "cluster" in frame else frame)
+    age_edges(frame, "age_group", repeats="cluster" in frame)  # refuses gaps and overlaps
     alive, dead = frame["alive"].to_numpy(), frame["dead"].to_numpy()
-    return _proportions(labels.tolist(), cells, clusters, alive, alive + dead)
+    return _proportions(labels, cells, clusters, alive, alive + dead)
 
 
 def _from_histories(frame: pd.DataFrame, sex: str, groups: list[str]) -> tuple[dict[str, Floats], float, str]:

@@ -99,11 +99,15 @@ def siblings_of(frame: pd.DataFrame) -> Siblings:
         dead = int((known & ~dated & (alive == 0)).sum())
         left_out = f"{undated} sibling(s) without dates are left out, {dead} of them dead"
         design = design._replace(note=notes(design.note, left_out))
-    places = np.flatnonzero(dated)
-    row = places // dated.shape[1]
-    sex, born, died = (slots.ravel()[places] for slots in (sex, born, died))
-    exit_ = np.fmin(died + 1, design.interview[row])
-    lives = Lives(born, exit_, died + 0.5, design.weight[row], design.cluster[row], design.clusters)
+    slots = dated.shape[1]
+    row = np.broadcast_to(np.arange(len(frame))[:, None], dated.shape).ravel()
+    sex, born, died = sex.ravel(), born.ravel(), died.ravel()
+    if not dated.all():
+        row, sex, born, died = (values[dated.ravel()] for values in (row, sex, born, died))
+    # With a row for each sibling, and none left out, the table's own columns serve.
+    rows = slice(None) if slots == 1 and len(row) == len(frame) else row
+    exit_ = np.fmin(died + 1, design.interview[rows])
+    lives = Lives(born, exit_, died + 0.5, design.weight[rows], design.cluster[rows], design.clusters)
     return Siblings(lives, sex, row, design)
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,18 @@ from numpy.typing import NDArray
 from estimators.child.births_file import BIRTHS, children_of, of_sex
 from estimators.child.history_plots import plot_windows
 from estimators.core import Estimate, estimator
-from estimators.exposure import Floats, Lives, Tally, events_and_entrants, events_and_exposure, jackknife
+from estimators.core.shared import once_per_table
+from estimators.exposure import (
+    Floats,
+    Integers,
+    Lives,
+    Tally,
+    edges_outlived,
+    entrants_of,
+    events_and_entrants,
+    events_and_exposure,
+    jackknife,
+)
 from estimators.histories import Design, Window, notes, read_windows
 
 SEGMENTS = np.array([0, 1, 3, 6, 12, 24, 36, 48, 60.0])
@@ -69,37 +81,75 @@ def birth_history(
 
     Standard errors leave out one cluster at a time. For a subgroup they use the clusters that it is found in.
     """
+    return list(_estimates(births, windows, approach, sex, spread_years))
+
+
+@once_per_table
+def _estimates(
+    births: pd.DataFrame, windows: str, approach: str, sex: str, spread_years: bool
+) -> list[Estimate]:
     births, label = of_sex(births, sex)
     children, design = children_of(births)
     if sex != "both" and "b4" not in births:
         design = design._replace(note=notes(f"all taken to be {sex}: there is no column b4", design.note))
+    periods, survey_date = read_windows(windows), design.date
+    if approach == "true-cohort":
+        return [row for window in periods for row in _true_cohort(children, design, window, label)]
     if approach == "person-time":
         children = _with_dated_deaths(children, design.interview, spread_years & _in_years(births))
-    estimates: list[Estimate] = []
-    survey_date = design.date
-    for window in read_windows(windows):
-        if approach == "true-cohort":
-            estimates += _true_cohort(children, design, window, label)
-        else:
-            count = _person_time if approach == "person-time" else _synthetic_cohort
-            q, at_risk = count(children, design.interview, window)
-            dates = window.dates(survey_date)
-            estimates += [_estimate(name, label, window, q, at_risk, dates, design.note) for name in SPANS]
-    return estimates
+        counted = (_person_time(children, design.interview, window) for window in periods)
+    else:
+        born = _births_of(children, design.interview)
+        counted = (_synthetic_cohort(born, window) for window in periods)
+    return [
+        _estimate(measure, label, window, q, at_risk, window.dates(survey_date), design.note)
+        for window, (q, at_risk) in zip(periods, counted, strict=True)
+        for measure in SPANS
+    ]
 
 
-def _synthetic_cohort(children: Lives, interview: Floats, window: Window) -> tuple[Floats, Floats]:
+class _Births(NamedTuple):
+    """All that decides where a child counts in a synthetic cohort."""
+
+    age: Integers
+    """Months from birth to interview."""
+    cell: Integers
+    """The cluster and the segment of death, as a place in an array of this `shape`."""
+    weight: Floats
+    shape: tuple[int, int]
+
+    def by_cohort(self, cohorts: Floats) -> Tally:
+        """Deaths and entrants by cohort, cluster and segment. Each cohort is given by its oldest `age`."""
+        size = math.prod(self.shape)
+        cohort = np.searchsorted(cohorts, np.arange(self.age.max() + 1))
+        born = np.bincount((size * cohort)[self.age] + self.cell, self.weight, size * (len(cohorts) + 1))
+        return entrants_of(np.asarray(born, dtype=float).reshape(-1, *self.shape)[:-1])
+
+
+def _births_of(children: Lives, interview: Floats) -> _Births:
+    shape = (children.clusters, len(SEGMENTS) + 1)
+    cell = children.cluster * shape[1] + edges_outlived(children, SEGMENTS)
+    return _Births((interview - children.birth).astype(np.intp), cell, children.weight, shape)
+
+
+def _synthetic_cohort(born: _Births, window: Window) -> tuple[Floats, Floats]:
     """Half of those who enter a segment in the window, and half of those due to leave it in the window."""
-    start, end = window.months(interview)
-    near = np.flatnonzero((children.birth >= start - SEGMENTS[-1]) & (children.birth < end))
-    children, start, end = children.only(near), start[near], end[near]
-    entering = events_and_entrants(children, SEGMENTS, enter=(start, end))
-    leaving = events_and_entrants(children, SEGMENTS, leave=(start, end))
-    deaths = leaving.events
-    if window.first == 0:
-        deaths = events_and_entrants(children, SEGMENTS, enter=(-np.inf, end), leave=(start, np.inf)).events
-    tally = Tally((entering.events + deaths) / 2, (entering.exposure + leaving.exposure) / 2)
+    start, end = 12 * (window.last + 1), 12 * window.first
+    cohorts = np.union1d(SEGMENTS + end, SEGMENTS + start)
+    # For each cohort and edge of a segment: how long before the interview that age was reached.
+    months_ago = cohorts[:, None] - SEGMENTS
+    before_end, since_start = months_ago > end, months_ago <= start
+    inside = before_end & since_start
+    enters, leaves = inside[:, :-1], inside[:, 1:]
+    dies = before_end[:, :-1] & since_start[:, 1:] if window.first == 0 else leaves
+    deaths, entrants = born.by_cohort(cohorts)
+    tally = Tally(_counted(deaths, enters / 2 + dies / 2), _counted(entrants, enters / 2 + leaves / 2))
     return tally.rates(), tally.exposure.sum(axis=0)
+
+
+def _counted(by_cohort: Floats, share: Floats) -> Floats:
+    """Totals by cluster and segment, given the share of each cohort that counts in each segment."""
+    return np.einsum("cks,cs->ks", by_cohort, share)
 
 
 def _person_time(children: Lives, interview: Floats, window: Window) -> tuple[Floats, Floats]:

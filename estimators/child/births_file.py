@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.core import Column, Form, Table, refuse
+from estimators.core.shared import column_of, once_per_table
 from estimators.exposure import Lives
 from estimators.histories import (
     CLUSTER,
@@ -68,10 +69,11 @@ BIRTHS = Table(
 )
 
 
+@once_per_table
 def children_of(births: pd.DataFrame) -> tuple[Lives, Design]:
     """Each child's life in century-month codes. A death is dated by adding its completed months to birth."""
     design = design_of(births)
-    born, alive, age_at_death = (births[name].to_numpy(dtype=float) for name in ("b3", "b5", "b7"))
+    born, alive, age_at_death = (column_of(births, name) for name in ("b3", "b5", "b7"))
     age, dead = design.interview - born, alive == 0
     refuse(births, ~dead & (alive != 1), "b5 must be 1 (alive) or 0 (dead); correct it or remove the row")
     refuse(births, age < 0, "the birth (b3) is after the interview (v008); correct the date")
@@ -86,14 +88,14 @@ def children_of(births: pd.DataFrame) -> tuple[Lives, Design]:
     )
     death = born + np.floor(age_at_death)
     exit_ = np.where(dead, death, design.interview)
-    return Lives(born, exit_, death, design.weight, design.cluster, design.clusters), design
+    return Lives(born.astype(float), exit_, death, design.weight, design.cluster, design.clusters), design
 
 
 def of_sex(births: pd.DataFrame, sex: str) -> tuple[pd.DataFrame, str]:
     """The births of the sex asked for, and their label: a file of girls alone is `female`."""
     if "b4" not in births:
         return births, sex
-    codes = births["b4"].to_numpy()
+    codes = column_of(births, "b4")
     refuse(births, (codes < 1) | (codes > 2), "b4 must be 1 (male) or 2 (female); correct it")
     if sex == "both":
         return births, next((name for name, code in SEX_CODES.items() if (codes == code).all()), sex)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from estimators import lifetables
 from estimators.child.children import CHILDREN, children_by_age
 from estimators.child.conversion import by_family, by_standard
 from estimators.child.mothers import Totals, mean_age_of, survey_date
-from estimators.core import Date, Estimate, coefficient_table, estimator
+from estimators.core import Date, Estimate, estimator
+from estimators.core.coefficients import coefficient_columns
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife, ratio
 from estimators.histories import notes as joined
@@ -125,7 +127,7 @@ def brass(
 def indirect(totals: Totals, family: str, mean_age: float | None = None, path: str | None = None) -> Indirect:
     """q(x) and its time location for each age group."""
     trussell = family in COALE_DEMENY
-    table = coefficient_table("trussell" if trussell else "palloni_heligman", path)
+    table = coefficient_columns("trussell" if trussell else "palloni_heligman", path)
     x, a, b, c, e, f, g = by_group(table, totals.groups, "xabcefg", path, family)
     parity = totals.ratio("ever_born", "women")
     first, second = ratio(parity[:, :1], parity[:, 1:2]), ratio(parity[:, 1:2], parity[:, 2:3])
@@ -142,17 +144,21 @@ def indirect(totals: Totals, family: str, mean_age: float | None = None, path: s
 
 
 def by_group(
-    table: pd.DataFrame, groups: tuple[str, ...], columns: str, path: str | None, family: str | None = None
+    table: Mapping[str, Any],
+    groups: tuple[str, ...],
+    columns: str,
+    path: str | None,
+    family: str | None = None,
 ) -> Floats:
     """Columns of a coefficient table, named by a letter each, in the order of `groups`."""
-    families = table["family"].tolist() if family else [None] * len(table)
+    families = table["family"].tolist() if family else [None] * len(table["age_group"])
     keys = list(zip(families, table["age_group"].tolist(), strict=True))
     for group in groups:
         if keys.count((family, group)) != 1:
             raise InputError(f"{path}: give exactly one row for {f'{family}, ' if family else ''}{group}")
     rows = [keys.index((family, group)) for group in groups]
     try:
-        figures = np.array([table[column].to_numpy()[rows] for column in columns], dtype=float)
+        figures = np.array([table[column][rows] for column in columns], dtype=float)
     except ValueError:
         figures = np.array(math.nan)
     if not np.isfinite(figures).all() or ("x" in columns and (figures[columns.index("x")] <= 0).any()):

@@ -20,6 +20,7 @@ from estimators.child.mothers import (
 from estimators.child.parity_rules import RULES, born_and_dead, broken_rules
 from estimators.core import Column, Form, Table, refuse
 from estimators.core.rows import source
+from estimators.core.shared import once_per_table
 from estimators.errors import InputError
 from estimators.exposure import Floats, ratio
 from estimators.histories import mostly_dead
@@ -93,6 +94,7 @@ age_group,women,ever_born,dead
 )
 
 
+@once_per_table
 def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -> tuple[Totals, str]:
     """Totals of `women`, `ever_born` and `dead` by age group, and a note on doubts and omissions."""
     if not any(name.endswith(_SURVIVAL) for name in children.columns.tolist()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -99,10 +100,15 @@ def fit_curve(curve: Curve, x: Floats, l: Floats) -> Floats:
     return undefined if misses or not fit.success else np.exp(fit.x)
 
 
+@cache
+def _gauss_legendre() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(32)
+
+
 def recent_births_factor(curve: Curve, parameters: Floats) -> float:
     """q(1) / D, where D = 1 - 2L0 / 2 is the proportion dead among the births of two years."""
     # Gauss-Legendre in the fourth root of age, which crowds the points where l(x) bends.
-    nodes, weights = np.polynomial.legendre.leggauss(32)
+    nodes, weights = _gauss_legendre()
     root = (nodes + 1) / 2
     dead = 1 - curve.survivors(parameters, np.append(2 * root**4, 1))
     return float(dead[-1] / (dead[:-1] @ (2 * weights * root**3)))

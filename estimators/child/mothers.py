@@ -14,6 +14,7 @@ from estimators import histories
 from estimators.core import Column, Form, by_age_group, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
+from estimators.core.shared import column_of, levels_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers, leave_one_out, number_clusters, ratio
@@ -128,7 +129,7 @@ def is_microdata(frame: pd.DataFrame) -> bool:
 def answers_of(frame: pd.DataFrame) -> Answers:
     """The numeric columns under their plain names, with `women` in each row and its `weight`."""
     answers = {
-        _DHS_NAMES.get(name, name): frame[name].to_numpy(dtype=float)
+        _DHS_NAMES.get(name, name): column_of(frame, name).astype(float, copy=False)
         for name in frame.columns.tolist()
         if name not in ("age_group", "cluster", "v021")
     }
@@ -195,7 +196,7 @@ def replicates(by_cluster: NDArray[Any]) -> Floats:
 def clusters_of(frame: pd.DataFrame) -> tuple[Integers, int]:
     for name in ("cluster", "v021"):
         if name in frame:
-            return number_clusters(frame[name].to_numpy())
+            return number_clusters(column_of(frame, name))
     return np.zeros(len(frame), np.intp), 1
 
 
@@ -203,7 +204,7 @@ def _age_groups(frame: pd.DataFrame, answers: Answers) -> Integers:
     """Each row's position in GROUPS, which may be outside it."""
     if is_microdata(frame):
         return ((answers["age"] - 15) // 5).astype(np.intp)
-    place, labels = pd.factorize(frame["age_group"].to_numpy())
+    place, labels = levels_of(frame, "age_group")
     first, last = np.array([age_bounds(label) for label in labels]).T
     last = np.fmax(first, last)
     straddles = (last >= 15) & (first < 50) & ((first - 15) // 5 != (np.minimum(last, 999) - 15) // 5)
@@ -211,9 +212,8 @@ def _age_groups(frame: pd.DataFrame, answers: Answers) -> Integers:
         frame, straddles[place], "this age group is too wide; give 15-19, 20-24 and so on, or single years"
     )
     repeats = "cluster" in frame or "weight" in frame
-    once = frame[["age_group"]].take(np.unique(place, return_index=True)[1]) if repeats else frame
-    if (first[1:] != last[:-1] + 1).any() or len(once) > len(labels):
-        by_age_group(once)
+    if (first[1:] != last[:-1] + 1).any() or (len(frame) > len(labels) and not repeats):
+        by_age_group(frame.drop_duplicates("age_group") if repeats else frame)
     refuse(
         frame, (first == first.min())[place] & (first.min() > 15), "the ages start here; add those from 15"
     )

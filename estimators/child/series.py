@@ -13,6 +13,7 @@ from estimators.core import Column, Estimate, Form, Table, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.hiv import held_level
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import Floats
 from estimators.histories import notes, refuse_outside
@@ -121,8 +122,10 @@ class Points(NamedTuple):
 
 def points_of(series: pd.DataFrame) -> Points:
     """The rows of 5q0 that have a value and some weight."""
-    text = {name: _column(series, name, "").astype(str) for name in ("source", "group", "survey", "measure")}
-    date, value, se, own = (_column(series, name, np.nan) for name in ("date", "value", "se", "weight"))
+    text = {
+        name: column_of(series, name, "").astype(str) for name in ("source", "group", "survey", "measure")
+    }
+    date, value, se, own = (column_of(series, name, np.nan) for name in ("date", "value", "se", "weight"))
     wanted = ~np.isnan(value) & np.isin(text["measure"], ("5q0", ""))
     refuse(series, wanted & np.isnan(date), "this estimate has no date; give the date that it refers to")
     kind = np.array([SOURCES.get(name.lower() or "other", "") for name in text["source"]])
@@ -140,10 +143,6 @@ def points_of(series: pd.DataFrame) -> Points:
     return Points(date, value, se, kind, text["survey"], usual, own).only(
         rows[np.argsort(date[rows], kind="stable")]
     )
-
-
-def _column(frame: pd.DataFrame, name: str, fill: float | str) -> np.ndarray:
-    return frame[name].to_numpy() if name in frame else np.full(len(frame), fill)
 
 
 def _usual_weight(kind: str, group: str) -> float:

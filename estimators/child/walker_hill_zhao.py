@@ -14,6 +14,7 @@ from estimators.child.levels import child_survivors
 from estimators.core import HIV, Column, Date, Estimate, Form, Table, estimator, hiv_at, refuse
 from estimators.core.hiv import TREATED, has_series, held_level
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import Floats
 from estimators.histories import notes, read_window, refuse_outside
@@ -166,7 +167,7 @@ def _direct(births: pd.DataFrame, windows: str, sex: str, survey_date: float | N
 def _corrected(
     direct: Estimate, hiv: pd.DataFrame, assumed: Assumed, family: str, background: float | None
 ) -> Estimate:
-    first, last = hiv["year"].min(), hiv["year"].max()
+    first, last = column_of(hiv, "year").min(), column_of(hiv, "year").max()
     # A table may begin with the epidemic, since there is none to correct for before it.
     too_late = first > direct.start + 1 and _mothers_infected(hiv, np.array([first + 0.5]))[0] > NO_EPIDEMIC
     if too_late or last < direct.end - 2:

@@ -26,7 +26,8 @@ from estimators.child.brass import (
 from estimators.child.children import CHILDREN, children_by_age
 from estimators.child.mothers import Totals, survey_date
 from estimators.child.parity_model import fit_gompertz
-from estimators.core import HIV, Estimate, coefficient_table, estimator, hiv_at
+from estimators.core import HIV, Estimate, estimator, hiv_at
+from estimators.core.coefficients import coefficient_columns
 from estimators.core.hiv import has_series, held_level, is_treated, years_known
 from estimators.errors import InputError
 from estimators.exposure import Floats
@@ -133,7 +134,7 @@ def ward_zaba(
         if chosen == "regenerated" and not coefficients
         else "ward_zaba_extended"
     )
-    a, b, c = by_group(coefficient_table(name, coefficients), totals.groups, "abc", coefficients)
+    a, b, c = by_group(coefficient_columns(name, coefficients), totals.groups, "abc", coefficients)
     past = _past_prevalence(result, hiv, when, scaling)
     addition = (a + b * prevalence + c * teenage_ratio) * (prevalence if scaling == "none" else past)
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import dropwhile
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -37,6 +39,20 @@ def coefficient_table(name: str, coefficients: str | Path | None = None) -> pd.D
         raise InputError(f"{path}: there is no such file of coefficients; check the path")
     status = path.stat()
     return _replacement(name, path, (status.st_ino, status.st_size, status.st_mtime_ns))
+
+
+def coefficient_columns(name: str, coefficients: str | None = None) -> Mapping[str, Any]:
+    """A coefficient table as arrays, which are far quicker to read than a DataFrame's columns."""
+    return _published(name) if coefficients is None else _arrays(coefficient_table(name, coefficients))
+
+
+@cache
+def _published(name: str) -> Mapping[str, Any]:
+    return _arrays(coefficient_table(name))
+
+
+def _arrays(table: pd.DataFrame) -> Mapping[str, Any]:
+    return {name: column.to_numpy() for name, column in table.items()}
 
 
 @lru_cache(maxsize=32)

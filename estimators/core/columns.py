@@ -17,6 +17,7 @@ from estimators.core.ages import OLDEST, age_bounds, age_group_label
 from estimators.core.dates import FIRST_YEAR, LAST_YEAR, decimal_year
 from estimators.core.names import key
 from estimators.core.rows import refuse
+from estimators.core.shared import Levels
 
 Kind = Literal["count", "proportion", "number", "date", "age_group", "age", "text", "code"]
 
@@ -74,6 +75,11 @@ class Column:
 
     def convert(self, frame: pd.DataFrame, header: Any) -> NDArray[Any] | ExtensionArray:
         """The checked values of `frame[header]`."""
+        values = self.read(frame, header)
+        return values.cells() if isinstance(values, Levels) else values
+
+    def read(self, frame: pd.DataFrame, header: Any) -> NDArray[Any] | Levels:
+        """As `convert`, with text as its levels."""
         cells = frame[header]
         if self.kind in ("text", "age_group"):
             return self._labels(frame, header, cells)
@@ -103,17 +109,18 @@ class Column:
             labels = f" or one of {', '.join(self.labels)}" if self.labels else ""
             raise ValueError(f"{str(cell)!r} is not a number{labels}; correct it") from None
 
-    def _labels(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> ExtensionArray:
+    def _labels(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> Levels:
         distinct = _Distinct(frame, header, cells)
         if self.kind == "text":
             labels = distinct.each(as_text, "")
         else:
             starts = set(distinct.each(lambda cell: age_bounds(cell)[0], math.nan))
             labels = distinct.each(lambda cell: age_group_label(cell, starts), "")
-        if not self.may_be_blank:
-            empty = np.array([not label for label in labels])[distinct.places]
+        levels = distinct.levels(labels)
+        if "" in levels.labels and not self.may_be_blank:
+            empty = levels.place == levels.labels.index("")
             refuse(frame, empty, f"{header} is empty; fill it in or remove the row")
-        return pd.Index(labels).array.take(distinct.places % len(labels))
+        return levels
 
     def _check(self, frame: pd.DataFrame, header: Any, values: NDArray[Any]) -> None:
         low, high, fix = _RANGES[self.kind]
@@ -139,7 +146,14 @@ class _Distinct:
 
     def __init__(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> None:
         self._frame, self._header = frame, header
-        self.places, distinct = pd.factorize(cells.to_numpy() if len(cells) < 200 else cells.array)
+        values = cells.values
+        if isinstance(values, pd.Categorical) and values.codes.min() >= 0:
+            self.places, codes = pd.factorize(values.codes)
+            categories = values.categories.tolist()
+            self._cells: Any = [categories[code] for code in codes.tolist()]
+            return
+        is_plain = len(cells) < 200 or isinstance(cells.dtype, np.dtype)
+        self.places, distinct = pd.factorize(cells.to_numpy() if is_plain else cells.array)
         self._cells = pd.Index(distinct) if distinct.dtype.kind == "M" else distinct.tolist()
 
     def each(self, convert: Callable[[Any], Any], empty: Any) -> list[Any]:
@@ -151,3 +165,11 @@ class _Distinct:
             except ValueError as error:
                 refuse(self._frame, self.places == place, f"{self._header}: {error}")
         return [*converted, empty]
+
+    def levels(self, labels: list[str]) -> Levels:
+        """The column whose cells have the `labels` that `each` gave. Several cells may have one label."""
+        if len(set(labels)) == len(labels) and self.places.min() >= 0:
+            return Levels(self.places, labels[:-1])
+        label_of_cell, distinct = pd.factorize(np.array(labels, dtype=object))
+        place, used = pd.factorize(label_of_cell[self.places])
+        return Levels(place, distinct[used].tolist())

@@ -16,6 +16,7 @@ from estimators.core.names import key, suggestion, words
 from estimators.core.rows import source
 from estimators.core.settings import Setting, settings_of
 from estimators.core.tables import Example, Table, example_text
+from estimators.core.weights import is_weight
 from estimators.errors import InputError
 
 
@@ -71,6 +72,15 @@ class Estimator:
         """How many of the tables must be given. The others are optional."""
         return sum(parameter.default is parameter.empty for parameter in _positional(self.function))
 
+    @cached_property
+    def _shares_tables(self) -> bool:
+        """The built-in methods are tested to leave their tables unaltered. Any other is given copies."""
+        return str(getattr(self.function, "__module__", "")).startswith("estimators.")
+
+    @cached_property
+    def _settings_by_key(self) -> dict[str, str]:
+        return {key(name): name for name in self.settings}
+
     @property
     def uses_outside(self) -> bool:
         return any(table.outside for table in self.tables)
@@ -102,12 +112,14 @@ class Estimator:
         given = self.read_settings(settings)
         inputs = [Given(one) if isinstance(one, pd.DataFrame) else one for one in tables]
         inputs += [None] * (len(self.tables) - len(inputs))
-        prepared = [one.prepared(t) if one else None for t, one in zip(self.tables, inputs, strict=True)]
+        prepare = Given.shared if self._shares_tables else Given.prepared
+        prepared = [prepare(one, t) if one else None for t, one in zip(self.tables, inputs, strict=True)]
         pairs = [(table, one) for table, one in zip(self.tables, inputs, strict=True) if one]
         values = self._context(pairs, given) | given
         for table, one in pairs:
-            table.refuse_unused_weight(one.frame, self.settings)
-            self._heed_headers(table, one.frame, values)
+            if any(map(is_weight, one.headers)):
+                table.refuse_unused_weight(one.frame, self.settings)
+            self._heed_headers(table, one, values)
         for name, setting in self.settings.items():
             if setting.required and name not in values:
                 raise InputError(
@@ -138,26 +150,26 @@ class Estimator:
         except ValueError as error:
             raise InputError(f"{where}, setting {name}: {error}") from None
 
-    def _heed_headers(self, table: Table, frame: pd.DataFrame, values: dict[str, Any]) -> None:
+    def _heed_headers(self, table: Table, one: Given, values: dict[str, Any]) -> None:
         """Take a setting from a header that spells it out, and refuse one that contradicts it."""
-        for match in table.match(frame.columns.tolist()):
+        for match in table.match(one.headers):
             name = match.column.tells
             for choice in self.settings[name].choices if name in self.settings else ():
                 if {choice, f"{choice}s"} & set(words(match.header)) and values.setdefault(
                     name, choice
                 ) != choice:
                     raise InputError(
-                        f"{source(frame)}: the column {match.header!r} is not for {name}={values[name]}; "
+                        f"{source(one.frame)}: the column {match.header!r} is not for {name}={values[name]}; "
                         "change the setting or the header"
                     )
 
     def _context(self, pairs: Sequence[tuple[Table, Given]], given: Mapping[str, Any]) -> dict[str, Any]:
         """The settings supplied by columns that are named like them and hold one value."""
-        wanted = {key(name): name for name in self.settings if name not in given}
+        wanted = {spelling: name for spelling, name in self._settings_by_key.items() if name not in given}
         found: dict[str, Any] = {}
         for table, one in pairs:
             frame = one.frame
-            for header in frame.columns.tolist():
+            for header in one.headers:
                 name = wanted.get(key(header))
                 if name is None or (table.outside and (name in found or _declares(table, name))):
                     continue

@@ -22,6 +22,7 @@ def words(name: object) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c))))
 
 
+@lru_cache(maxsize=16384)
 def key(name: object) -> str:
     """What `Age group`, `age_group` and `AGEGROUP` have in common."""
     return "".join(words(name))

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from estimators.core.columns import Column
 from estimators.core.names import key, words
 from estimators.core.rows import source
+from estimators.core.shared import SharedTable
 from estimators.core.weights import is_weight, weighted_totals
 from estimators.errors import InputError
 
@@ -136,6 +137,10 @@ class Table:
 
     def prepare(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The declared columns of `frame`, renamed, converted and checked."""
+        return self.shared(frame).plain()
+
+    def shared(self, frame: pd.DataFrame) -> SharedTable:
+        """`prepare`, for methods that leave the result unaltered."""
         index = frame.index
         if index.name is None:
             frame = frame.copy(deep=False)
@@ -143,12 +148,12 @@ class Table:
         matches = self.match(frame.columns.tolist(), source(frame))
         if not len(index):
             raise InputError(f"{source(frame)}: there are no rows under the header; add the data")
-        columns = {match.name: match.column.convert(frame, match.header) for match in matches}
-        prepared = pd.DataFrame(columns, index=index, columns=_header(tuple(columns)).view(), copy=False)
+        table = SharedTable({match.name: match.column.read(frame, match.header) for match in matches}, index)
         for match in matches:
             if match.column.multiplies:
-                prepared = weighted_totals(prepared, match.name, match.column.multiplies)
-        return prepared
+                totals = weighted_totals(table, match.name, match.column.multiplies)
+                table = SharedTable({name: totals[name].array for name in totals.columns}, totals.index)
+        return table
 
     def refuse_unused_weight(self, frame: pd.DataFrame, settings: Container[str]) -> None:
         """A weight that was passed over would leave an unweighted estimate looking like a weighted one."""
@@ -167,12 +172,6 @@ class Table:
                     f"({form.description}), whose rows are not counts from one sample; "
                     "give figures that are already weighted, and remove the column"
                 )
-
-
-@lru_cache(maxsize=512)
-def _header(names: tuple[str, ...]) -> pd.Index:
-    """Columns are found faster among Python strings than among Arrow's."""
-    return pd.Index(names, dtype=object)
 
 
 @lru_cache(maxsize=512)

@@ -64,6 +64,8 @@ class LifeTable:
 
     def logit(self, ages: ArrayLike) -> Any:
         """0.5 ln((1 - l(x)) / l(x)); minus infinity at birth."""
+        if isinstance(ages, int) and 0 <= ages <= OLDEST:
+            return self._logits_at_whole_ages[ages]
         with np.errstate(divide="ignore"):
             return self._logit(np.log(np.maximum(np.asarray(ages, dtype=float), 0)))
 
@@ -92,6 +94,10 @@ class LifeTable:
         age = np.clip(np.asarray(x, dtype=float), 0, OLDEST)
         following = np.searchsorted(_GRID[:-1], age)
         return self._years_left_on_grid[following] + self._simpson(age, _GRID[following])
+
+    @cached_property
+    def _logits_at_whole_ages(self) -> Floats:
+        return self.logit(np.arange(OLDEST + 1))
 
     @cached_property
     def _years_left_on_grid(self) -> Floats:

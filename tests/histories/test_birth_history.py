@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -145,3 +147,20 @@ def test_birth_ratios_show_transferred_dead_children(years, origin):
     assert (found["birth_ratio_surviving"] == 1).all()
     assert found["birth_ratio_dead"][["4", "5", "8"]].tolist() == pytest.approx([8 / 11, 12 / 9, 1])
     assert found["birth_ratio", "4"] == pytest.approx(18 / 21)
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, 4), (0, 0), (1, 5), (3, 3), (10, 19)])
+def test_the_synthetic_cohort_matches_a_loop_over_children(first, last):
+    births = invented_births(2000)
+    births["v008"] += np.arange(len(births)) % 3
+    edges, (deaths, at_risk) = [0, 1, 3, 6, 12, 24, 36, 48, 60], np.zeros((2, 8))
+    for child in births.itertuples():
+        start, end = child.v008 - 12 * (last + 1), child.v008 - 12 * first
+        for segment, (low, high) in enumerate(pairwise(edges)):
+            if not child.b7 < low:
+                enters, leaves = (start <= child.b3 + age < end for age in (low, high))
+                unfinished = first == 0 and child.b3 + low < end <= child.b3 + high
+                at_risk[segment] += child.v005 * (enters + leaves) / 2
+                deaths[segment] += child.v005 * (enters + leaves + unfinished) / 2 * (child.b7 < high)
+    found = birth_history(births, windows=f"{first}-{last}").set_index("measure")["value"]
+    assert found["5q0"] == pytest.approx(1 - np.prod(1 - deaths / at_risk), rel=1e-12)

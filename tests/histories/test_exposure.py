@@ -41,10 +41,10 @@ def test_entrants_match_a_loop(seed):
     for birth, _, death, weight, cluster in zip(*lives[:5], strict=True):
         for j in range(3):
             low, high = birth + ages[j], birth + ages[j + 1]
-            if 10 <= low < 40 and 15 <= high < 45 and not death < low:
+            if not death < low:
                 entrants[cluster, j] += weight
                 events[cluster, j] += weight * (death < high)
-    tally = events_and_entrants(lives, ages, enter=(10, 40), leave=(15, 45))
+    tally = events_and_entrants(lives, ages)
     np.testing.assert_allclose(tally.events, events)
     np.testing.assert_allclose(tally.exposure, entrants)
 
@@ -64,6 +64,12 @@ def test_no_exposure_gives_no_rate_and_one_cluster_no_standard_error():
     assert estimate[0] > 0
     assert np.isnan(estimate[1])
     assert np.isnan(se).all()
+
+
+@pytest.mark.parametrize("labels", [[3, 0, 3, 4], [-3, 0, -3, 4], [10**12, 0, 10**12, 4], [0.5, 0, 0.5, 4]])
+def test_clusters_are_numbered_without_gaps(labels):
+    numbers, count = number_clusters(labels)
+    assert (sorted(set(numbers)), count) == ([0, 1, 2], 3) and numbers[0] == numbers[2]
 
 
 def test_clusters_may_have_any_labels():

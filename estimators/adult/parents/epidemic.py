@@ -34,6 +34,6 @@ def series_at(
         risen, before = np.ones(len(dates)), f"{name} is assumed level before {first:g}"
     notes = [
         before if is_early else after if is_late else ""
-        for is_early, is_late in zip(early, late, strict=True)
+        for is_early, is_late in zip(early.tolist(), late.tolist(), strict=True)
     ]
     return np.where(early, values * risen, values), notes

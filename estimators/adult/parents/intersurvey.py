@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.adult.parents.inputs import Parent
-from estimators.adult.parents.reports import AGES, Proportions, Reports, label
+from estimators.adult.parents.reports import AGES, Proportions, Reports, label, reports_of
 from estimators.adult.parents.results import When, between
 from estimators.adult.parents.survivorship import joined
 from estimators.core.rows import source
@@ -73,9 +73,10 @@ def pair_of(
                 "give the earlier and then the later survey"
             )
         date = date if later is None and date is not None else date2
-        return reconstructed(Reports(latest, parent, date, mean_age, age_gap), period or "0-4")
+        return reconstructed(reports_of(latest, parent, date, mean_age, age_gap), period or "0-4")
     reports = [
-        Reports(table, parent, when, mean_age, age_gap) for table, when in ((earlier, date1), (later, date2))
+        reports_of(table, parent, when, mean_age, age_gap)
+        for table, when in ((earlier, date1), (later, date2))
     ]
     first, second = (one.now() for one in reports)
     for table, survey, setting in ((earlier, first, "date1"), (later, second, "date2")):

@@ -10,16 +10,16 @@ from estimators.adult.parents import inputs
 from estimators.adult.parents.dating import Dating, time_location
 from estimators.adult.parents.inputs import PARENTS, SEX
 from estimators.adult.parents.plots import plot_one_survey
-from estimators.adult.parents.reports import Proportions, Reports
+from estimators.adult.parents.reports import Proportions, reports_of
 from estimators.adult.parents.results import Fitted
 from estimators.adult.parents.survivorship import (
     TIMAEUS_1992,
     Survivorship,
     brass_hill,
-    coefficient_columns,
     regress,
 )
 from estimators.core import Estimate, estimator
+from estimators.core.coefficients import coefficient_columns
 from estimators.errors import InputError
 
 Variant = Literal["timaeus", "brass-hill", "hill-trussell"]
@@ -77,7 +77,7 @@ def orphanhood(
     For mothers it reproduces Iraq 1997 (Moultrie et al. 2013) and Bolivia 1975 (Manual X). No worked example
     was found for fathers, who are checked on stable populations. Their row for n = 10 is the 1992 paper's.
     """
-    reports = Reports(parents, parent, date, mean_age, age_gap)
+    reports = reports_of(parents, parent, date, mean_age, age_gap)
     survey = reports.now()
     dates, found = time_location(
         reports, survey, _survivorship(survey, parent, variant, coefficients), dating

@@ -14,8 +14,9 @@ from estimators.adult.parents.intersurvey import pair_of, synthetic_cohort
 from estimators.adult.parents.plots import plot_two_surveys
 from estimators.adult.parents.reports import AGES, Proportions
 from estimators.adult.parents.results import Fitted
-from estimators.adult.parents.survivorship import Columns, coefficient_columns, joined, regress
+from estimators.adult.parents.survivorship import Columns, joined, regress
 from estimators.core import HIV, Estimate, estimator
+from estimators.core.coefficients import coefficient_columns
 from estimators.errors import InputError
 
 # Invented, to go with the HIV table's example.

@@ -13,10 +13,11 @@ from estimators.adult.parents import epidemic, inputs
 from estimators.adult.parents.dating import Dating, time_location
 from estimators.adult.parents.inputs import PARENTS, SEX
 from estimators.adult.parents.plots import plot_one_survey
-from estimators.adult.parents.reports import AGES, Reports
+from estimators.adult.parents.reports import AGES, Reports, reports_of
 from estimators.adult.parents.results import Fitted
-from estimators.adult.parents.survivorship import TIMAEUS_1992, Columns, coefficient_columns, regress
+from estimators.adult.parents.survivorship import TIMAEUS_1992, Columns, regress
 from estimators.core import HIV, Estimate, estimator
+from estimators.core.coefficients import coefficient_columns
 from estimators.core.hiv import has_series, is_treated
 from estimators.core.rows import source
 from estimators.errors import InputError
@@ -106,7 +107,7 @@ def orphanhood_hiv(
     """
     assumed = _assumed(variant, transmission, fertility_ratio)
     _check_proportions(prevalence_at_birth=prevalence_at_birth, concordance=concordance)
-    reports = Reports(parents, parent, date, mean_age, age_gap)
+    reports = reports_of(parents, parent, date, mean_age, age_gap)
     prevalence, among, notes = _prevalence(reports, hiv, prevalence_at_birth, prevalence_among)
     factor = selection_factor(
         prevalence * (concordance if parent == "father" else 1), among, assumed, first_order=variant == "1997"

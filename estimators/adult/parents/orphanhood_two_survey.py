@@ -15,12 +15,12 @@ from estimators.adult.parents.results import Fitted, estimate, measure
 from estimators.adult.parents.survivorship import (
     TIMAEUS_1992,
     Survivorship,
-    coefficient_columns,
     joined,
     regress,
     straight_line,
 )
 from estimators.core import Estimate, estimator
+from estimators.core.coefficients import coefficient_columns
 from estimators.lifetables import logit
 from estimators.lifetables.table import survivors
 

@@ -13,7 +13,7 @@ from estimators.adult.parents.inputs import PARENTS, SEX
 from estimators.adult.parents.intersurvey import reconstructed
 from estimators.adult.parents.orphanhood_two_survey import survivorship_between
 from estimators.adult.parents.plots import plot_year_of_death
-from estimators.adult.parents.reports import AGES, Reports, label
+from estimators.adult.parents.reports import AGES, label, reports_of
 from estimators.adult.parents.results import Fitted, When, estimate
 from estimators.core import Estimate, estimator
 
@@ -71,7 +71,7 @@ def orphanhood_year_of_death(
     Mambwe's reconstructed proportions (appendix A) cannot be reproduced, because the deaths by year are not
     printed. The reconstruction is checked against earlier censuses of simulated populations.
     """
-    reports, sex = Reports(parents, parent, date, mean_age, age_gap), SEX[parent]
+    reports, sex = reports_of(parents, parent, date, mean_age, age_gap), SEX[parent]
     rows = []
     for period in ("0-4", "5-9"):
         pair = reconstructed(reports, period)

@@ -18,8 +18,9 @@ from estimators.adult.parents.inputs import Parent
 from estimators.core import refuse
 from estimators.core.ages import OLDEST, age_bounds
 from estimators.core.rows import source
+from estimators.core.shared import column_of, levels_of, once_per_table
 from estimators.errors import InputError
-from estimators.exposure import Floats, Integers, leave_one_out, number_clusters, ratio
+from estimators.exposure import Floats, Integers, clusters_in, leave_one_out, ratio
 from estimators.histories import mostly_dead
 
 AGES = np.arange(0, 65, 5)
@@ -53,15 +54,16 @@ class Reports:
         mean_age: float | None = None,
         age_gap: float | None = None,
     ) -> None:
-        self.table, self.parent = table, parent
-        self._columns: dict[str, Floats] = {}
+        # A copy, since a shared table keeps its reports, and a cycle would delay the freeing of both.
+        self.table, self.parent = table.copy(deep=False), parent
+        self._columns = {
+            name: column_of(table, name) for name in table if name not in ("age_group", "cluster")
+        }
+        self._earlier: dict[int, Proportions] = {}
         self._given_mean_age, self._given_gap = mean_age, age_gap
-        self._cluster, self._clusters = (
-            number_clusters(table["cluster"].factorize()[0])
-            if "cluster" in table
-            else (np.zeros(len(table), np.intp), 1)
-        )
-        self._group = self._age_groups()
+        self._cluster, self._clusters = clusters_in(table)
+        self._group = self._age_groups(*levels_of(table, "age_group"))
+        self._cell = self._cluster * (len(AGES) + 1) + self._group
         self.asked = np.bincount(self._group, minlength=len(AGES) + 1)[:-1] > 0
         self.date = self._only("date") if date is None else date
         self.alive, self.respondents = self._counts() if "alive" in table else self._proportions()
@@ -75,16 +77,20 @@ class Reports:
         Parents who have died since are counted alive. Deaths are spread evenly over their calendar year,
         and those of unknown year like the others in the age group.
         """
+        if years not in self._earlier:
+            self._earlier[years] = self._reconstructed(years)
+        return self._earlier[years]
+
+    def _reconstructed(self, years: int) -> Proportions:
         year, dated = self._years_of_death
         share_since = np.clip(1 - (self.date - years - year) / self._length_of(year), 0, 1)
         dead = self.respondents - self.alive
         since = np.where(dead > 0, dead * ratio(self._total(dated * share_since), self._total(dated)), 0)
         alive = ratio(self.alive + since, self.respondents)
         younger = years // 5
-        alive = np.pad(alive[:, younger:], ((0, 0), (0, younger)), constant_values=np.nan)
-        return Proportions(
-            alive, self.mean_age, np.pad(self.asked[younger:], (0, younger)), self.date - years
-        )
+        alive = np.hstack([alive[:, younger:], np.full((len(alive), younger), np.nan)])
+        asked = np.append(self.asked[younger:], np.zeros(younger, bool))
+        return Proportions(alive, self.mean_age, asked, self.date - years)
 
     def dates_of_death(self) -> tuple[Floats, Floats]:
         """By age group, the mean date of the deaths whose year is known, and the number of all deaths."""
@@ -159,10 +165,7 @@ class Reports:
         return mothers + gap
 
     def _column(self, name: str) -> Floats:
-        if name not in self._columns:
-            given = name in self.table
-            self._columns[name] = self.table[name].to_numpy() if given else np.full(len(self.table), np.nan)
-        return self._columns[name]
+        return self._columns[name] if name in self._columns else np.full(len(self.table), np.nan)
 
     def _only(self, name: str) -> float:
         """The one value in a column, or NaN."""
@@ -174,10 +177,9 @@ class Reports:
         )
         return float(first)
 
-    def _age_groups(self) -> Integers:
+    def _age_groups(self, place: Integers, labels: list[str]) -> Integers:
         """Each row's place in `AGES`; one past the end for an open group or an older one."""
-        place, labels = pd.factorize(self.table["age_group"].array)
-        first, last = np.array([age_bounds(text) for text in labels.tolist()]).T
+        first, last = np.array([age_bounds(text) for text in labels]).T
         last = np.fmax(first, last)
         used = (first <= AGES[-1] + 4) & np.isfinite(last)
         # Counts for narrower groups can be added up; proportions cannot.
@@ -201,13 +203,13 @@ class Reports:
             self.table, dated & living, "living parents have a year of death; put them on a row without one"
         )
         # The living and the deaths of unknown year may share a row or have one each.
-        cell = cell * 10_000 + np.where(dated, year % 9_999, 9_999 * living).astype(np.intp)
+        cell = cell * 10_000 + np.where(dated, year, 0).astype(np.intp) % 9_999 + 9_999 * living
         refuse(self.table, pd.Index(cell).duplicated(), f"this age group and year appear twice; {fix}")
 
     def _total(self, values: Floats) -> Floats:
         """Sums by age group."""
         width = len(AGES) + 1
-        sums = np.bincount(self._cluster * width + self._group, values, self._clusters * width)
+        sums = np.bincount(self._cell, values, self._clusters * width)
         by_cluster = np.asarray(sums, dtype=float).reshape(self._clusters, width)[:, :-1]
         return leave_one_out(by_cluster) if self._clusters > 1 else by_cluster
 
@@ -250,3 +252,6 @@ class Reports:
     def _length_of(self, year: Floats) -> Floats:
         """How much of each calendar year had passed by the survey: at least the survey's own day."""
         return np.clip(self.date - year, 1 / 365, 1)
+
+
+reports_of = once_per_table(Reports)

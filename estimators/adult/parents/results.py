@@ -44,7 +44,7 @@ def measure(age_from: float, age_to: float) -> str:
 def logit_45q15(standard: LifeTable, p: Floats, age_from: Floats, age_to: Floats) -> Floats:
     """45q15 in the one-parameter logit life table that has survivorship `p` between two ages."""
     alpha = fit_alpha(standard, p, age_from, age_to)
-    at_15, at_60 = standard.logit([15, 60])
+    at_15, at_60 = standard.logit(15), standard.logit(60)
     return 1 - survivors(alpha + at_60) / survivors(alpha + at_15)
 
 

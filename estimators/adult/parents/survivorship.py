@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +10,6 @@ import pandas as pd
 
 from estimators.adult.parents.inputs import Parent
 from estimators.adult.parents.reports import AGES, USUAL_MEAN_AGE, Proportions, label
-from estimators.core import coefficient_table
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers
 
@@ -42,20 +40,6 @@ class Survivorship(NamedTuple):
 
 def joined(*notes: str) -> str:
     return "; ".join(dict.fromkeys(filter(None, notes)))
-
-
-def coefficient_columns(name: str, coefficients: str | None = None) -> Mapping[str, Any]:
-    """A coefficient table as arrays, which are far quicker to read than a DataFrame's columns."""
-    return _published(name) if coefficients is None else _arrays(coefficient_table(name, coefficients))
-
-
-@cache
-def _published(name: str) -> Mapping[str, Any]:
-    return _arrays(coefficient_table(name))
-
-
-def _arrays(table: pd.DataFrame) -> Mapping[str, Any]:
-    return {name: column.to_numpy() for name, column in table.items()}
 
 
 def regress(survey: Proportions, parent: Parent, table: Columns, extra: Floats | None = None) -> Survivorship:
@@ -121,7 +105,7 @@ def straight_line(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def _groups_asked(survey: Proportions, n: Floats) -> tuple[Integers, Integers]:
     """The groups aged n-5 to n-1 that the survey has, and their rows among the coefficients."""
-    if not np.isin(n, AGES[1:]).all() or len(set(n)) < len(n):
+    if len(set(n.tolist()) & set(AGES[1:].tolist())) < len(n):
         raise InputError(f"coefficients: give each n once, as a multiple of 5 from 5 to {AGES[-1]}")
     group = (n // 5 - 1).astype(np.intp)
     rows = np.flatnonzero(survey.asked[group])

@@ -12,7 +12,7 @@ from estimators.adult.parents import inputs
 from estimators.adult.parents.dating import timaeus_years
 from estimators.adult.parents.inputs import EARLIER, LATER, PARENTS, SEX, Parent
 from estimators.adult.parents.intersurvey import Pair, five_or_ten_years_apart, pair_of
-from estimators.adult.parents.reports import Proportions, Reports, label
+from estimators.adult.parents.reports import Proportions, label, reports_of
 from estimators.adult.parents.survivorship import GESTATION, joined
 from estimators.core import HIV, Estimate, estimator
 from estimators.errors import InputError
@@ -107,7 +107,7 @@ def orphanhood_treatment_era(
     The note gives a 90% prediction interval, and `se` matches it. Both include sampling error if the table
     has clusters. It is validated on simulations only; the manual's page on factors has the terms and tests.
     """
-    survey = Reports(parents, parent, date, mean_age, age_gap).now()
+    survey = reports_of(parents, parent, date, mean_age, age_gap).now()
     if math.isnan(survey.date):
         raise InputError("the date of the survey is needed, to read the HIV series; give --set date=VALUE")
     return corrected("treatment_era_orphanhood", "45q15", survey_readings(survey, parent), hiv, coefficients)
