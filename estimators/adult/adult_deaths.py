@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 import pandas as pd
 
-from estimators.adult.distribution import ggb_seg
+from estimators.adult.distribution.completeness import (
+    by_balance,
+    by_both,
+    by_generations,
+    by_generations_with_delta,
+)
 from estimators.adult.distribution.counts import TWO_CENSUSES, two_censuses
 from estimators.adult.distribution.examples import population_and_deaths
 from estimators.age_counts import AGE, Floats, Sex
@@ -154,13 +159,12 @@ def _estimated(table: YearlyTable, method: Method, sex: str) -> tuple[float, str
     counts = two_censuses(TWO_CENSUSES.prepare(pd.DataFrame(columns)), date1, date2, "year", None, None)
     if counts.flaw:
         return math.nan, f"no completeness: {counts.flaw}"
-    with np.errstate(all="ignore"):
-        found = {
-            "ggb": ggb_seg.by_balance(counts),
-            "seg": ggb_seg.by_generations(counts, sex),
-            "seg-delta": ggb_seg.by_generations_with_delta(counts, sex),
-            "ggb-seg": ggb_seg.by_both(counts, sex),
-        }
+    found = {
+        "ggb": by_balance(counts),
+        "seg": by_generations(counts, sex),
+        "seg-delta": by_generations_with_delta(counts, sex),
+        "ggb-seg": by_both(counts, sex),
+    }
     chosen = [found[name] for name in (("ggb", "seg", "ggb-seg") if method == "median" else (method,))]
     # `ggb-seg` rescales the first census, which the table's own populations do not follow.
     share = float(np.median([f.counts.population[0] / counts.population[0] / f.correction for f in chosen]))

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from estimators.adult.distribution.completeness import by_balance, by_generations
 from estimators.adult.distribution.counts import TWO_CENSUSES, two_censuses
-from estimators.adult.distribution.ggb_seg import by_balance, by_generations, ggb, ggb_seg, seg
+from estimators.adult.distribution.ggb_seg import ggb, ggb_seg, seg
 from estimators.adult.distribution.growth_balance_preston_coale import growth_balance, preston_coale
 from estimators.core.dates import decimal_year
 from tests.deaths.populations import values

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -10,10 +9,15 @@ import numpy as np
 import pandas as pd
 
 from estimators.adult.distribution import findings as shared
-from estimators.adult.distribution.balance import Growth, LineFit, balance_line
+from estimators.adult.distribution.balance import Growth, LineFit
+from estimators.adult.distribution.completeness import (
+    by_balance,
+    by_both,
+    by_generations,
+    by_generations_with_delta,
+)
 from estimators.adult.distribution.counts import TWO_CENSUSES, Counts, two_censuses
-from estimators.adult.distribution.findings import Findings, e_open_note, line_note
-from estimators.adult.distribution.generations import Summary, extinct_generations
+from estimators.adult.distribution.findings import Findings
 from estimators.adult.distribution.migration import with_residual_migrants
 from estimators.adult.distribution.plots import draw
 from estimators.core import Date, Estimate, estimator
@@ -51,103 +55,37 @@ _SHARED = (
     "There is no migration, or it is allowed for",
     "Ages are stated correctly",
 )
+_READING = ("date1", "date2", "sex", "ages", "deaths_per", "open_age", "migration", "life_table", "quiet_age")
 _DATES = {"date1": 2000.5, "date2": 2010.5, "sex": "female"}
 
 
-def by_balance(counts: Counts, fit: LineFit = "sd_ratio", growth: Growth = "difference") -> Findings:
-    line = balance_line(counts, fit, growth)
-    coverage = math.exp(line.intercept * counts.years)
-    completeness = math.sqrt(min(coverage, 1 / coverage)) / line.slope
-    others = (("relative_coverage", coverage),)
-    return Findings(counts, completeness, line.slope, others, line, note=line_note(line))
-
-
-def by_generations(
-    counts: Counts,
+def _counts(
+    censuses: pd.DataFrame,
+    date1: float,
+    date2: float,
     sex: str,
-    summary: Summary = "mean",
-    e_open: float | None = None,
-    delta: float | None = 0.0,
-) -> Findings:
-    generations = extinct_generations(counts, sex, summary, e_open, delta)
-    completeness, note = generations.completeness, e_open_note(counts, generations, e_open)
-    correction = 1 / completeness if completeness > 0 else math.nan
-    return Findings(counts, completeness, correction, generations=generations, note=note)
+    ages: str | None,
+    deaths_per: str,
+    open_age: int | None,
+    migration: str,
+    life_table: str | None,
+    quiet_age: int,
+) -> Counts:
+    """The table's counts, with its migrants settled."""
+    counts = two_censuses(censuses, date1, date2, deaths_per, ages, open_age)
+    if counts.flaw or migration == "given":
+        return counts
+    if migration == "none":
+        return counts._replace(migrants=np.zeros(len(counts.age)))
+    return with_residual_migrants(counts, sex, life_table, quiet_age)
 
 
-def by_generations_with_delta(
-    counts: Counts,
-    sex: str,
-    summary: Summary = "mean",
-    e_open: float | None = None,
-    delta: float | None = None,
-) -> Findings:
-    found = by_generations(counts, sex, summary, e_open, delta)
-    assert found.generations is not None
-    ratio, _, used, _ = found.generations
-    coverage = math.exp(used * counts.years)
-    to_better_census = math.sqrt(min(coverage, 1 / coverage))
-    completeness = found.completeness * to_better_census
-    return found._replace(
-        completeness=completeness,
-        generations=found.generations._replace(ratio=ratio * to_better_census, completeness=completeness),
-        others=(("relative_coverage", coverage),),
-        note=joined(found.note, f"chose delta={used:.6f}" if delta is None else ""),
-    )
+def _plot(method: Callable[..., Findings], *options: str) -> Callable[..., None]:
+    """The plot of `method`, which takes the settings named in `options`."""
 
-
-def by_both(
-    counts: Counts,
-    sex: str,
-    summary: Summary = "mean",
-    e_open: float | None = None,
-    fit: LineFit = "sd_ratio",
-    growth: Growth = "difference",
-) -> Findings:
-    balance = by_balance(counts, fit, growth)
-    if math.isnan(balance.completeness):
-        return balance
-    ((_, coverage),) = balance.others
-    found = by_generations(counts._replace(pop1=counts.pop1 / coverage), sex, summary, e_open)
-    return found._replace(others=balance.others, line=balance.line, note=joined(balance.note, found.note))
-
-
-_OPTIONS: dict[Callable[..., Findings], tuple[str, ...]] = {
-    by_balance: ("fit", "growth"),
-    by_generations: ("sex", "summary", "e_open"),
-    by_generations_with_delta: ("sex", "summary", "e_open", "delta"),
-    by_both: ("sex", "summary", "e_open", "fit", "growth"),
-}
-
-
-def _find(method: Callable[..., Findings], censuses: pd.DataFrame, settings: dict[str, Any]) -> Findings:
-    """Read the table, settle its migrants and apply `method`."""
-    reading = (settings[name] for name in ("date1", "date2", "deaths_per", "ages", "open_age"))
-    counts = two_censuses(censuses, *reading)
-    if counts.flaw:
-        return Findings(counts, others=() if method is by_generations else (("relative_coverage", math.nan),))
-    if settings["migration"] == "none":
-        counts = counts._replace(migrants=np.zeros(len(counts.age)))
-    elif settings["migration"] == "residual":
-        counts = with_residual_migrants(
-            counts, settings["sex"], settings["life_table"], settings["quiet_age"]
-        )
-    # Absurd growth rates overflow; the findings report that as undefined.
-    with np.errstate(all="ignore"):
-        return method(counts, **{name: settings[name] for name in _OPTIONS[method]})
-
-
-def _estimates(method: Callable[..., Findings], arguments: dict[str, Any]) -> list[Estimate]:
-    """`arguments` are all those of an estimator below, by name."""
-    found = _find(method, arguments["censuses"], arguments)
-    return found.estimates(
-        *(arguments[name] for name in ("sex", "date1", "date2", "standard", "smooth_ages"))
-    )
-
-
-def _plot(method: Callable[..., Findings]) -> Callable[..., None]:
     def plot(figure: Figure, estimates: pd.DataFrame, censuses: pd.DataFrame, **settings: Any) -> None:
-        draw(figure, _find(method, censuses, settings))
+        counts = _counts(censuses, **{name: settings[name] for name in _READING})
+        draw(figure, method(counts, **{name: settings[name] for name in options}))
 
     return plot
 
@@ -157,7 +95,7 @@ def _plot(method: Callable[..., Findings]) -> Callable[..., None]:
     tables=(TWO_CENSUSES,),
     assumptions=_SHARED,
     source="Hill 1987; Moultrie et al. 2013; Mukonda 2015, section 3.2.3.3, for residual migration",
-    plot=_plot(by_balance),
+    plot=_plot(by_balance, "fit", "growth"),
     example_settings=_DATES,
 )
 def ggb(
@@ -197,7 +135,10 @@ def ggb(
     points closest to a line. It is rough, and leans on its `life_table`. The bands, their limit and the
     default life table are this package's choices; Mukonda prints no worked example.
     """
-    rows = _estimates(by_balance, locals())
+    counts = _counts(
+        censuses, date1, date2, sex, ages, deaths_per, open_age, migration, life_table, quiet_age
+    )
+    rows = by_balance(counts, fit, growth).estimates(sex, date1, date2, standard, smooth_ages)
     unused = "e_open is not used: growth balance needs no life expectancy" * (e_open is not None)
     return [row._replace(note=joined(row.note, unused)) for row in rows]
 
@@ -207,7 +148,7 @@ def ggb(
     tables=(TWO_CENSUSES,),
     assumptions=(*_SHARED, "The two censuses are equally complete"),
     source="Bennett and Horiuchi 1981, 1984; Moultrie et al. 2013",
-    plot=_plot(by_generations),
+    plot=_plot(by_generations, "sex", "summary", "e_open"),
     example_settings=_DATES,
 )
 def seg(
@@ -239,7 +180,10 @@ def seg(
     Completeness is **relative to the geometric mean of the two censuses**. Migration and the corrected
     `35q15` and `45q15` are as in `ggb`.
     """
-    return _estimates(by_generations, locals())
+    counts = _counts(
+        censuses, date1, date2, sex, ages, deaths_per, open_age, migration, life_table, quiet_age
+    )
+    return by_generations(counts, sex, summary, e_open).estimates(sex, date1, date2, standard, smooth_ages)
 
 
 @estimator(
@@ -247,7 +191,7 @@ def seg(
     tables=(TWO_CENSUSES,),
     assumptions=_SHARED,
     source="Bennett and Horiuchi 1981; Dorrington, Timaeus and Moultrie 2008",
-    plot=_plot(by_generations_with_delta),
+    plot=_plot(by_generations_with_delta, "sex", "summary", "e_open", "delta"),
     example_settings=_DATES,
 )
 def seg_delta(
@@ -276,7 +220,11 @@ def seg_delta(
     The less complete census is raised to match the other, so completeness is **relative to the better
     covered census**, as in `ggb`. Divide it by sqrt(k1 k2) for the figure relative to their geometric mean.
     """
-    return _estimates(by_generations_with_delta, locals())
+    counts = _counts(
+        censuses, date1, date2, sex, ages, deaths_per, open_age, migration, life_table, quiet_age
+    )
+    found = by_generations_with_delta(counts, sex, summary, e_open, delta)
+    return found.estimates(sex, date1, date2, standard, smooth_ages)
 
 
 @estimator(
@@ -284,7 +232,7 @@ def seg_delta(
     tables=(TWO_CENSUSES,),
     assumptions=_SHARED,
     source="Hill and Choi 2004; Hill, You and Choi 2009",
-    plot=_plot(by_both),
+    plot=_plot(by_both, "sex", "summary", "e_open", "fit", "growth"),
     example_settings=_DATES,
 )
 def ggb_seg(
@@ -312,4 +260,8 @@ def ggb_seg(
 
     Completeness is **relative to the second census**.
     """
-    return _estimates(by_both, locals())
+    counts = _counts(
+        censuses, date1, date2, sex, ages, deaths_per, open_age, migration, life_table, quiet_age
+    )
+    found = by_both(counts, sex, summary, e_open, fit, growth)
+    return found.estimates(sex, date1, date2, standard, smooth_ages)

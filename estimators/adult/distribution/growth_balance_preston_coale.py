@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
@@ -10,9 +11,9 @@ import pandas as pd
 
 from estimators.adult.distribution import findings as shared
 from estimators.adult.distribution.balance import LineFit, balance_line
-from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, Counts, one_census
+from estimators.adult.distribution.counts import CENSUS_DEATHS, USUAL_AGES, one_census
 from estimators.adult.distribution.findings import Findings, e_open_note, line_note
-from estimators.adult.distribution.generations import extinct_generations, summarise
+from estimators.adult.distribution.generations import Summary, extinct_generations, summarise
 from estimators.adult.distribution.plots import draw
 from estimators.core import Date, Estimate, estimator
 from estimators.histories import notes as joined
@@ -43,41 +44,57 @@ _ASSUMPTIONS = (
 )
 
 
-def _lag(settings: dict[str, Any]) -> float:
+def _lag(date: float | None, deaths_date: float | None) -> float:
     """Years from the middle of the deaths to the census."""
-    census, deaths = settings["date"], settings["deaths_date"]
-    return 0.0 if census is None or deaths is None else census - deaths
+    return 0.0 if date is None or deaths_date is None else date - deaths_date
 
 
-def _counts(census: pd.DataFrame, settings: dict[str, Any], usual: tuple[int, int]) -> Counts:
-    return one_census(
-        census, settings["years"], settings["deaths_per"], settings["ages"], settings["open_age"], usual
-    )
+def _period(date: float | None, deaths_date: float | None, years: float) -> tuple[float, float]:
+    middle = deaths_date or date or math.nan
+    return middle - years / 2, middle + years / 2
 
 
-def _by_balance(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
-    counts = _counts(census, settings, USUAL_AGES)
+def _by_balance(
+    census: pd.DataFrame,
+    lag: float,
+    years: float,
+    deaths_per: str,
+    ages: str | None,
+    open_age: int | None,
+    fit: LineFit,
+) -> Findings:
+    counts = one_census(census, years, deaths_per, ages, open_age, USUAL_AGES)
     if counts.flaw:
         return Findings(counts, others=(("growth_rate", math.nan),))
-    line = balance_line(counts, settings["fit"])
-    completeness = math.exp(line.intercept * _lag(settings)) / line.slope
+    line = balance_line(counts, fit)
+    completeness = math.exp(line.intercept * lag) / line.slope
     others = (("growth_rate", line.intercept),)
     return Findings(counts, completeness, line.slope, others, line, note=line_note(line))
 
 
-def _by_generations(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
-    counts = _counts(census, settings, AVERAGED_AGES)
+def _by_generations(
+    census: pd.DataFrame,
+    lag: float,
+    years: float,
+    deaths_per: str,
+    ages: str | None,
+    open_age: int | None,
+    sex: str,
+    summary: Summary,
+    e_open: float | None,
+    growth_rate: float | None,
+) -> Findings:
+    counts = one_census(census, years, deaths_per, ages, open_age, AVERAGED_AGES)
     if counts.flaw:
         return Findings(counts, others=(("growth_rate", math.nan),))
-    e_open, growth = settings["e_open"], settings["growth_rate"]
-    levelled = _counts(census, settings, LEVELLED_AGES)
+    levelled = one_census(census, years, deaths_per, ages, open_age, LEVELLED_AGES)
     with np.errstate(all="ignore"):
-        found = extinct_generations(levelled, settings["sex"], settings["summary"], e_open, growth)
-        found = found._replace(completeness=summarise(found.ratio[counts.fitted], settings["summary"]))
-    chosen = f"chose growth_rate={found.delta:.6f} on ages {levelled.ages}" if growth is None else ""
+        found = extinct_generations(levelled, sex, summary, e_open, growth_rate)
+        found = found._replace(completeness=summarise(found.ratio[counts.fitted], summary))
+    chosen = f"chose growth_rate={found.delta:.6f} on ages {levelled.ages}" if growth_rate is None else ""
     return Findings(
         counts,
-        found.completeness * math.exp(found.delta * _lag(settings)),
+        found.completeness * math.exp(found.delta * lag),
         1 / found.completeness if found.completeness > 0 else math.nan,
         (("growth_rate", found.delta),),
         generations=found,
@@ -85,18 +102,14 @@ def _by_generations(census: pd.DataFrame, settings: dict[str, Any]) -> Findings:
     )
 
 
-def _estimates(found: Findings, settings: dict[str, Any]) -> list[Estimate]:
-    middle, half = settings["deaths_date"] or settings["date"] or math.nan, settings["years"] / 2
-    smoothing = settings["standard"], settings["smooth_ages"]
-    return found.estimates(settings["sex"], middle - half, middle + half, *smoothing)
+def _plot(method: Callable[..., Findings], *options: str) -> Callable[..., None]:
+    """The plot of `method`, which takes the settings for reading the table and those named in `options`."""
 
+    def plot(figure: Figure, estimates: pd.DataFrame, census: pd.DataFrame, **settings: Any) -> None:
+        taken = {name: settings[name] for name in ("years", "deaths_per", "ages", "open_age", *options)}
+        draw(figure, method(census, _lag(settings["date"], settings["deaths_date"]), **taken))
 
-def _plot_balance(figure: Figure, estimates: pd.DataFrame, census: pd.DataFrame, **settings: Any) -> None:
-    draw(figure, _by_balance(census, settings))
-
-
-def _plot_generations(figure: Figure, estimates: pd.DataFrame, census: pd.DataFrame, **settings: Any) -> None:
-    draw(figure, _by_generations(census, settings))
+    return plot
 
 
 @estimator(
@@ -104,7 +117,7 @@ def _plot_generations(figure: Figure, estimates: pd.DataFrame, census: pd.DataFr
     tables=(CENSUS_DEATHS,),
     assumptions=_ASSUMPTIONS,
     source="Brass 1975; Moultrie et al. 2013",
-    plot=_plot_balance,
+    plot=_plot(_by_balance, "fit"),
     example_settings={"date": 2010.5, "sex": "female"},
 )
 def growth_balance(
@@ -131,8 +144,8 @@ def growth_balance(
     r is the `growth_rate`. Completeness is **relative to the census**. The corrected rates are m = b D/P, and
     5qx = 5m/(1 + 2.5m) gives `35q15` and `45q15`. `group` is the range fitted.
     """
-    settings = locals()
-    return _estimates(_by_balance(census, settings), settings)
+    found = _by_balance(census, _lag(date, deaths_date), years, deaths_per, ages, open_age, fit)
+    return found.estimates(sex, *_period(date, deaths_date, years), standard, smooth_ages)
 
 
 @estimator(
@@ -140,7 +153,7 @@ def growth_balance(
     tables=(CENSUS_DEATHS,),
     assumptions=_ASSUMPTIONS,
     source="Preston, Coale, Trussell and Weinstein 1980; Moultrie et al. 2013",
-    plot=_plot_generations,
+    plot=_plot(_by_generations, "sex", "summary", "e_open", "growth_rate"),
     example_settings={"date": 2010.5, "sex": "female"},
 )
 def preston_coale(
@@ -175,5 +188,6 @@ def preston_coale(
     e(75) (7.756) are given. Its way of choosing them is not: the defaults give r = 0.0307 and 0.88, and
     `ages=15-60` gives r = 0.0275 and 0.79.
     """
-    settings = locals()
-    return _estimates(_by_generations(census, settings), settings)
+    lag = _lag(date, deaths_date)
+    found = _by_generations(census, lag, years, deaths_per, ages, open_age, sex, summary, e_open, growth_rate)
+    return found.estimates(sex, *_period(date, deaths_date, years), standard, smooth_ages)
