@@ -193,3 +193,11 @@ def test_the_shipped_tables_still_fit_the_simulator():
             errors.append(np.median(np.abs(np.log(found.hazard / true_hazard(rows))) / found.spread))
         beyond[name] = max(errors)
     assert beyond["told"] < 1 < beyond["not told"]
+
+
+def test_swapped_columns_of_living_and_dead_parents_are_noted():
+    table = pd.DataFrame({"age_group": ["10-14", "15-19"], "alive": [90, 85], "dead": [10, 15]})
+    swapped = table.rename(columns={"alive": "dead", "dead": "alive"})
+    right, wrong = (orphanhood_treatment_era(t, LEVEL, date=2015, mean_age=28).note for t in (table, swapped))
+    doubt = "90% of the mothers of respondents aged 10-14 are reported dead: check which column is which"
+    assert all(doubt in note for note in wrong) and not any("which column" in note for note in right)

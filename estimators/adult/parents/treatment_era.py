@@ -107,10 +107,12 @@ def orphanhood_treatment_era(
     The note gives a 90% prediction interval, and `se` matches it. Both include sampling error if the table
     has clusters. It is validated on simulations only; the manual's page on factors has the terms and tests.
     """
-    survey = reports_of(parents, parent, date, mean_age, age_gap).now()
+    reports = reports_of(parents, parent, date, mean_age, age_gap)
+    survey, doubt = reports.now(), reports.doubt_about_columns()
     if math.isnan(survey.date):
         raise InputError("the date of the survey is needed, to read the HIV series; give --set date=VALUE")
-    return corrected("treatment_era_orphanhood", "45q15", survey_readings(survey, parent), hiv, coefficients)
+    readings = [one._replace(note=joined(doubt, one.note)) for one in survey_readings(survey, parent)]
+    return corrected("treatment_era_orphanhood", "45q15", readings, hiv, coefficients)
 
 
 @estimator(
