@@ -100,6 +100,11 @@ def sibling_indirect(
     `35q15` and `45q15` of the logit life table that has it. Standard errors leave out one cluster at a time,
     or follow from the column `se`.
 
+    Young respondents' estimates depend on how widely siblings' ages are spread, since only those over 15
+    count. In the `stable` scenario the age gaps have a standard deviation of 10 years, and sisters' `35q15`
+    is 23% too high from respondents aged 20-24 and 16% from 25-29; with the gaps shrunk to 8 years it is 6%
+    and 4%, which is about what the standard for both sexes adds.
+
     The authors' examples, Peru and Masaka, use `standard=brass_general`. A family given by name is the IUSSP
     workbook's standard for both sexes together, which raises women's 45q15 and lowers men's.
     """

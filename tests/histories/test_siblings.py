@@ -194,6 +194,20 @@ def test_indirect_recovers_a_stable_population(alpha):
     np.testing.assert_allclose(found.query("measure == '45q15'")["value"], table.q(15, 45), rtol=0.1)
 
 
+def test_indirect_runs_high_for_young_respondents_whose_siblings_ages_are_widely_spread():
+    table, schedule = lifetables.standard("brass_general"), lifetables.gompertz_fertility("female")
+    population = StablePopulation(table.l, lambda ages: 6 * schedule.rates(ages - 0.05, 0.1))
+    gaps, number = population.sibling_gaps
+    spread = np.sqrt(np.cov(gaps, aweights=number, ddof=0))
+
+    def excess(years):
+        population.sibling_gaps = gaps, np.interp(gaps * spread / years, gaps, number)
+        alive = pd.DataFrame({"age_group": ["20-24"], "proportion_alive": population.siblings_alive(20, 25)})
+        return sibling_indirect(alive).set_index("measure").loc["10q15", "value"] / table.q(15, 10) - 1
+
+    assert abs(excess(8)) < 0.05 and excess(10) > 0.1
+
+
 def test_indirect_standard_errors_agree_between_clusters_and_a_given_se():
     rng = np.random.default_rng(0)
     counts = pd.DataFrame(

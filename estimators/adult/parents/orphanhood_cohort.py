@@ -98,8 +98,9 @@ def orphanhood_cohort(
     observed 5qx are given too, in the group `observed`.
 
     It runs high even on perfect reports. Parents' ages are spread about their mean, and the older ones die
-    faster than the younger ones make up for. In a stable population with West mortality, `45q15` is about a
-    quarter too high for mothers and over a half for fathers.
+    faster than the younger ones make up for. In the `stable` scenario, where their ages have a standard
+    deviation of 7 and 8 years, `45q15` is 21% too high for mothers and 37% for fathers; were all of the mean
+    age, it would be 2% low and 11% high, and that 11% is due to the standard for both sexes.
 
     From Mambwe's appendices A and B, the AIDS column of table 4.1 is reproduced within 0.01, provided that
     fathers are given the women's AIDS standard and the thesis's mean age at conception. The other three
