@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+import weakref
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,13 +18,13 @@ from estimators.core import Estimate
 from estimators.core.given import Given
 from simbench.population.grow import grow
 from simbench.scenario.reporting import Reporting
-from simbench.scenario.surveys import Survey
 from simbench.study import memory
 from simbench.study.methods import Method, Plugin, load_plugins
 from simbench.study.plan import Cell
 from simbench.study.scoring import ONLY, STAGES
 from simbench.surveys.filling import Filled, Source, errors_felt, fill
 from simbench.surveys.interview import Interview
+from simbench.surveys.sharing import is_bulky
 from simbench.truth.period import Truth
 
 COLUMNS = {
@@ -78,6 +79,16 @@ class Failure(NamedTuple):
     filled: Filled | None
 
 
+class Visit(NamedTuple):
+    """One survey of one cell at one stage, and the methods that run there, by their place in the cell."""
+
+    cell: Cell
+    survey: str
+    stage: str
+    interview: Interview
+    plans: dict[int, Sequence[Source]]
+
+
 def seeds(seed: int, population: int, replicate: int) -> list[np.random.SeedSequence]:
     """The seeds of the population and of its surveys. They depend on nothing else, so on no worker."""
     return [np.random.SeedSequence(seed, spawn_key=(population, replicate, use)) for use in range(2)]
@@ -95,8 +106,7 @@ class Replicate:
         self.seconds: dict[str, float] = {}
         self._rows: list[tuple[Any, ...]] = []
         self._notes: dict[str, str] = {}
-        self._views: dict[str, Interview] = {}
-        self._calls: dict[Hashable, tuple[Filled, list[Row]]] = {}
+        self._calls: dict[Hashable, tuple[list[weakref.ref[pd.DataFrame]], list[Row]]] = {}
         self._given: dict[int, Given] = {}
 
     def run(self) -> dict[str, pd.DataFrame]:
@@ -111,49 +121,59 @@ class Replicate:
             self.truth = Truth(ledger)
             truth_table = self.truth.table()
         for batch in _batches(task.cells, max(SHARED_LIVES // max(len(ledger), 1), 1)):
-            first, name = batch[0]
-            self._start_afresh(first.scenario.surveys[name])
             with np.errstate(all="ignore"):  # an undefined estimate is reported as such, not by a warning
-                for cell, name in batch:
-                    self._survey(cell, name)
+                self._survey(batch)
         estimates = pd.DataFrame(self._rows, columns=list(COLUMNS)).astype(COLUMNS)
         notes = pd.DataFrame(list(self._notes.items()), columns=["survey", "note"], dtype="str")
         return {"estimates": estimates, "truth": truth_table, "notes": notes}
 
-    def _start_afresh(self, survey: Survey) -> None:
+    def _survey(self, batch: Sequence[tuple[Cell, str]]) -> None:
+        """Go stage by stage, so that few tables are held at once. Rows are by survey, method, then stage."""
+        cell, name = batch[0]
+        survey = cell.scenario.surveys[name]
+        first = Interview(self.truth.ledger, self.truth, survey, STAGES[0], Reporting(), self._survey_seed)
+        visits = [list(self._visits(first, cell, name)) for cell, name in batch]
+        order = sorted((step, number) for number, own in enumerate(visits) for step in range(len(own)))
+        later = [visits[number][step].interview for step, number in order]
+        rows: dict[tuple[int, int, int], list[tuple[Any, ...]]] = {}
+        for step, number in order:
+            visit = visits[number][step]
+            rows |= {(number, place, step): self._run_method(visit, place) for place in visit.plans}
+            if visit.stage == "sampled" and (note := visit.interview.note):
+                self._notes.setdefault(visit.survey, note)
+            del later[0]
+            with self._timing("surveys"):
+                first.keep_for(later)
+            self._given = {key: one for key, one in self._given.items() if not is_bulky(one.frame)}
+        self._rows += chain.from_iterable(rows[key] for key in sorted(rows))
+        self._forget(first)
+
+    def _visits(self, first: Interview, cell: Cell, name: str) -> Iterator[Visit]:
+        """The four stages, and then each kind of error alone, for the methods that feel it."""
+        interview, reporting = first.of(cell.scenario.surveys[name]), cell.scenario.reporting
+        found = (method.sources(name, interview.survey) for method in cell.methods)
+        plans: dict[int, Sequence[Source]] = {place: plan for place, plan in enumerate(found) if plan}
+        for stage in STAGES:
+            yield Visit(cell, name, stage, interview.at(stage, reporting), plans)
+        for kind in reporting.enabled_kinds() if self.task.split_errors else ():
+            if feeling := {place: plan for place, plan in plans.items() if kind in errors_felt(plan)}:
+                yield Visit(
+                    cell, name, ONLY + kind, interview.at("reported", reporting.only([kind])), feeling
+                )
+
+    def _run_method(self, visit: Visit, number: int) -> list[tuple[Any, ...]]:
+        if not self._allowance.has_room(memory.TABLE_BYTES * len(self.truth.ledger)):
+            self._forget(visit.interview)
+        method = visit.cell.methods[number]
+        place = (visit.cell.number, visit.survey, visit.stage, method.label)
+        rows = self._stage(method, visit.plans[number], visit.interview, place)
+        return [(visit.cell.number, self.task.replicate, *place[1:], *row) for row in rows]
+
+    def _forget(self, interview: Interview) -> None:
         """Let go of the tables made so far."""
-        self._interview = Interview(
-            self.truth.ledger, self.truth, survey, STAGES[0], Reporting(), self._survey_seed
-        )
-        self._views.clear()
+        interview.forget()
         self._calls.clear()
         self._given.clear()
-
-    def _view(self, cell: Cell, stage: str) -> Interview:
-        """The survey at one of the four stages, or with one kind of error alone."""
-        if not self._allowance.has_room(memory.TABLE_BYTES * len(self.truth.ledger)):
-            self._start_afresh(self._interview.survey)
-        if stage not in self._views:
-            reporting = cell.scenario.reporting
-            if stage in STAGES:
-                view = self._interview.at(stage, reporting)
-            else:
-                view = self._interview.at("reported", reporting.only([stage.removeprefix(ONLY)]))
-            self._views[stage] = view
-        return self._views[stage]
-
-    def _survey(self, cell: Cell, name: str) -> None:
-        self._interview = self._interview.of(cell.scenario.surveys[name])
-        self._views.clear()
-        kinds = cell.scenario.reporting.enabled_kinds() if self.task.split_errors else ()
-        for method in cell.methods:
-            if plan := method.sources(name, self._interview.survey):
-                for stage in (*STAGES, *(ONLY + kind for kind in kinds if kind in errors_felt(plan))):
-                    place = (cell.number, name, stage, method.label)
-                    rows = self._stage(method, plan, self._view(cell, stage), place)
-                    self._rows += [(cell.number, self.task.replicate, *place[1:], *row) for row in rows]
-        if note := self._view(cell, "sampled").note:
-            self._notes.setdefault(name, note)
 
     def _stage(
         self, method: Method, plan: Sequence[Source], interview: Interview, place: tuple[int, str, str, str]
@@ -180,9 +200,10 @@ class Replicate:
         """Stages and cells that cannot differ are given the very same tables, and are estimated once."""
         settings = method.local_settings()
         key = (method.name, repr(settings), *map(id, filled.tables))
-        if key not in self._calls:
-            # The tables are kept with the rows, so that no other table can take their ids.
-            self._calls[key] = filled, self._call(method, filled, settings, place)
+        # Once a table has been let go, another may take its id.
+        if key not in self._calls or any(table() is None for table in self._calls[key][0]):
+            tables = [weakref.ref(table) for table in filled.tables if table is not None]
+            self._calls[key] = tables, self._call(method, filled, settings, place)
         rows = self._calls[key][1]
         return [_with_own_truth(row, method.name, filled.truth) for row in rows] if filled.truth else rows
 

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import Mask, Rows
+from simbench.population.ledger import Mask
 
 BLOCK = 2**15
 
@@ -33,9 +34,14 @@ def rows_where(chosen: Mask) -> Iterator[NDArray[np.intp]]:
     yield np.concatenate(found)
 
 
-def look_up(values: NDArray[Any], rows: Rows) -> NDArray[Any]:
-    """`values[rows]`, without widening all of `rows` to 64 bits at once."""
+def look_up(values: NDArray[Any], rows: NDArray[np.int32]) -> NDArray[Any]:
+    """`values[rows]`, without widening `rows` to 64 bits. UNKNOWN takes the last of `values`."""
     found = np.empty(len(rows), values.dtype)
-    for span in spans(0, len(rows)):
-        found[span] = values.take(rows[span])
+    _look_up(found, values, rows)
     return found
+
+
+@njit(cache=True)
+def _look_up(found: NDArray[Any], values: NDArray[Any], rows: NDArray[np.int32]) -> None:
+    for place in range(len(rows)):
+        found[place] = values[rows[place]]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from simbench.population.ledger import FEMALE, SEXES, Dates, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
+from simbench.surveys.kin import born_to
 from simbench.surveys.omission import CHILD_ERRORS, counted_stillbirths, omitted
 
 
@@ -54,29 +55,27 @@ def dead_children(interview: Interview) -> Births:
     return _joined(interview, np.flatnonzero(told & interview.dead), stillborn)
 
 
-def children_by_fate(interview: Interview, women: Rows) -> NDArray[np.int16]:
+def children_by_fate(interview: Interview, women: Rows) -> NDArray[np.uint8]:
     """How many children each of `women`, who are all who answer, reports: by sex, then living or dead."""
     ledger, (told, stillborn) = interview.ledger, histories(interview)
     first, last = women[[0, -1]] if len(women) else (0, 0)
-    counts = np.zeros((last + 1 - first, len(SEXES), 2), np.int16)
+    counts = np.zeros((last + 1 - first, len(SEXES), 2), np.uint8)
     for rows in blocks.rows_where(told):
-        _count_children(counts, first, rows, ledger.mother, ledger.sex, interview.dead)
+        _count_children(counts.ravel(), first, rows, ledger.mother, ledger.sex, interview.dead)
     np.add.at(counts[:, :, 1], (stillborn.mother - first, ledger.sex[stillborn.row]), 1)
     return counts.take(women - first, axis=0)
 
 
 @njit(cache=True)
-def _count_children(
-    counts: NDArray[np.int16], first: int, children: Rows, mother: Rows, sex: NDArray[np.int8], dead: Mask
-) -> None:
-    for child in children:
-        counts[mother[child] - first, sex[child], np.intp(dead[child])] += 1
+def _count_children(counts: Rows, first: int, children: Rows, mother: Rows, sex: Rows, dead: Mask) -> None:
+    for place in range(len(children)):
+        child = np.uintp(children[place])
+        counts[np.uintp(4 * (mother[child] - first) + 2 * sex[child] + dead[child])] += 1
 
 
 def _ask(interview: Interview) -> Histories:
     ledger, errors = interview.ledger, interview.errors
-    asked = np.append(interview.answering(15, 50, FEMALE), False)  # the last is for an UNKNOWN mother
-    told = blocks.look_up(asked, ledger.mother[: len(asked) - 1])
+    told = born_to(ledger, interview.answering(15, 50, FEMALE))
     after, dates = [np.empty(0, np.intp)], [np.empty(0)]
     if set(CHILD_ERRORS) & set(errors.enabled_kinds()):
         for rows in blocks.rows_where(told.copy()):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -17,6 +17,7 @@ from simbench.scenario.reporting import Reporting
 from simbench.scenario.surveys import Survey
 from simbench.surveys import ages, blocks, draws, enumeration, sampling
 from simbench.surveys.roster import Respondents, Roster
+from simbench.surveys.sharing import View, Work, is_bulky
 from simbench.truth.period import Truth
 
 STAGES = ("complete", "survivors", "reported", "sampled")
@@ -43,7 +44,7 @@ class Interview:
     stage: str
     reporting: Reporting
     seed: int | np.random.SeedSequence
-    _cache: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    _cache: dict[tuple[Hashable, float], Any] = field(default_factory=dict, repr=False)
     _rounds: dict[float, Interview] = field(default_factory=dict, repr=False, init=False)
 
     def __post_init__(self) -> None:
@@ -94,7 +95,7 @@ class Interview:
     def present(self) -> Mask:
         """The same, but at `complete` the dead and the emigrated are present too."""
         if self.stage == "complete":
-            return self.once("arrived", lambda: self.ledger.arrived(self.date))
+            return self.remember("arrived", lambda: self.ledger.arrived(self.date), ())
         return self.resident
 
     @property
@@ -189,24 +190,32 @@ class Interview:
 
     def remember(self, key: Hashable, compute: Callable[[], T], errors: tuple[str, ...] | None = None) -> T:
         """Compute once for all stages with the same people and the same `errors` (by default, all)."""
-        made = tuple(item for item in self._made if errors is None or item[0] in errors)
-        design = self.survey if self.is_sample else self.survey.interval
-        return self.once((key, self.stage == "complete", design, made), compute)
+        return self.once(Work(key, errors, self._view.feeling(errors)), compute)
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute once for all stages and surveys of this date: for facts, which no error touches."""
-        key = (key, self.date)
-        if key not in self._cache:
-            self._cache[key] = compute()
-        return self._cache[key]
+        if (dated := (key, self.date)) not in self._cache:
+            self._cache[dated] = compute()
+        return self._cache[dated]
+
+    def keep_for(self, later: Sequence[Interview]) -> None:
+        """Let go of the bulky work that neither `later` nor their earlier rounds would share."""
+        for (work, date), value in list(self._cache.items()):
+            if isinstance(work, Work) and is_bulky(value) and not any(work.serves(i._view) for i in later):
+                del self._cache[work, date]
+
+    def forget(self) -> None:
+        """Let go of all the work shared so far. It is done again if it is needed."""
+        self._cache.clear()
 
     @cached_property
-    def _made(self) -> tuple[tuple[str, str], ...]:
-        if self.stage in STAGES[:2]:
-            return ()
-        return tuple((kind, repr(error)) for kind, error in self.errors if error.enabled)
+    def _view(self) -> View:
+        design = self.survey.model_copy(update={"date": 0.0}) if self.is_sample else self.survey.interval
+        errors = self.errors if self.stage in STAGES[2:] else ()
+        made = tuple((kind, repr(error)) for kind, error in errors if error.enabled)
+        return View(self.stage == "complete", design, made)
 
-    @property
+    @cached_property
     def _born(self) -> int:
         """How many rows of the ledger were born by the survey."""
         return self.ledger.born_between(-math.inf, self.date).stop
@@ -224,7 +233,9 @@ class Interview:
     def _with_errors(self) -> Roster:
         roster, made = self._without_errors(), set(self.errors.enabled_kinds())
         if made.intersection(ages.KINDS):
-            roster = roster._replace(age=self.everyone().remember("stated", self._stated_ages, ages.KINDS))
+            roster = roster._replace(age=roster.age.copy())
+            for rows in blocks.rows_where(roster.times > 0):
+                roster.age[rows] = self.reported_age(rows)
         if made.intersection(enumeration.KINDS):
             for rows in blocks.rows_where(roster.times > 0):
                 times = enumeration.times_counted(self.errors, self.ledger, self.date, rows, self.uniform)
@@ -245,12 +256,6 @@ class Interview:
     def _true_ages(self) -> NDArray[np.int16]:
         age = np.empty(self._born, np.int16)
         return np.subtract(self.date, self.ledger.birth[: len(age)], out=age, casting="unsafe")
-
-    def _stated_ages(self) -> NDArray[np.int16]:
-        age = self.once("ages", self._true_ages).copy()
-        for rows in blocks.rows_where(self.resident):
-            age[rows] = self.reported_age(rows)
-        return age
 
 
 def shared(function: Callable[Concatenate[Interview, P], T]) -> Callable[Concatenate[Interview, P], T]:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from simbench.population.ledger import FEMALE, Dates, Mask, Rows
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
+from simbench.surveys.kin import children_of
 from simbench.surveys.roster import Respondents
 
 CHILD_ERRORS = ("omitted_child_deaths", "omitted_births", "stillbirths_counted")
@@ -43,8 +44,7 @@ def women_and_children(interview: Interview, since: float = -np.inf) -> tuple[Re
 def reported_children(interview: Interview, mothers: Rows) -> Children:
     """The births up to the interview, as `mothers` (ledger rows) report them."""
     ledger = interview.ledger
-    mother, row = ledger.children_of(mothers, interview.date)
-    row = row.astype(np.intp)
+    mother, row = children_of(ledger, mothers, interview.date)
     death = ledger.death[row]
     death[death > interview.date] = np.inf
     kept = _only(Children(mother, row, ledger.birth[row], death), ~omitted(interview, row))

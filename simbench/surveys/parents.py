@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numba import njit
 
 from simbench.population.ledger import UNKNOWN, Dates, Ledger, Mask, Rows
 from simbench.scenario.reporting.parents import Adoption, DeathYearUnknown
@@ -77,15 +78,22 @@ def foster_parents(ledger: Ledger, parents: Rows) -> Rows:
     So siblings share a foster parent, who is of the parent's age and has the ordinary risk of dying.
     A parent with no such successor stands for themself.
     """
-    foster, sex, died = parents.copy(), ledger.sex[parents], ledger.death[parents]
-    waiting, candidate = np.arange(len(parents)), parents + 1
-    while len(waiting):
-        searching = candidate < len(ledger)
-        waiting, candidate = waiting[searching], candidate[searching]
-        suits = (ledger.sex[candidate] == sex[waiting]) & ledger.resident(died[waiting], candidate)
-        foster[waiting[suits]] = candidate[suits]
-        waiting, candidate = waiting[~suits], candidate[~suits] + 1
+    foster, life = parents.astype(np.intp), (ledger.birth, ledger.immigrated, ledger.death, ledger.emigrated)
+    _find_successors(foster, ledger.sex, *life)
     return foster
+
+
+@njit(cache=True)
+def _find_successors(
+    rows: Rows, sex: Rows, birth: Dates, immigrated: Dates, death: Dates, emigrated: Dates
+) -> None:
+    for place in range(len(rows)):
+        parent = rows[place]
+        for row in range(parent + 1, len(sex)):
+            resident = max(birth[row], immigrated[row]) <= death[parent] < min(death[row], emigrated[row])
+            if resident and sex[row] == sex[parent]:
+                rows[place] = row
+                break
 
 
 def _year_of_death(interview: Interview, parent: Parent, rows: Rows, death: Dates) -> Dates:

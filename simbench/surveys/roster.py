@@ -52,24 +52,25 @@ class Roster(NamedTuple):
         Unless it is `by_cluster`, all are counted in one cluster.
         """
         edges = np.asarray(ages)
-        group_of_age = np.searchsorted(edges, np.arange(edges[-1]), side="right") - 1
-        counts = np.zeros((len(self.cluster_weight) if by_cluster else 1, len(edges) - 1, size))
-        _add_people(counts, group_of_age, category, *self)
-        return counts
+        # Each age's first cell within a cluster. Ages in no group go to an extra one.
+        group = np.searchsorted(edges, np.arange(edges[-1] + 1), side="right") - 1
+        first_cell = (size * (group % len(edges))).astype(np.uint32)
+        counts = np.zeros((len(self.cluster_weight) if by_cluster else 1, len(edges) * size))
+        rows = slice(int(np.argmax(self.age < edges[-1])) if len(self.age) else 0, None)
+        times, age, cluster = self.times[rows], self.age[rows], self.cluster[rows]
+        if by_cluster or (self.cluster_weight != 1).any():
+            listed = np.flatnonzero(times > 0)
+            cell = first_cell.take(age[listed], mode="clip") + category[rows][listed]
+            np.add.at(counts, (cluster[listed] * by_cluster, cell), self.weights(rows.start + listed))
+        else:
+            _add_people(counts[0], first_cell, category[rows], times, age)
+        return counts.reshape(len(counts), len(edges), size)[:, :-1]
 
 
 @njit(cache=True)
 def _add_people(
-    counts: NDArray[np.float64],
-    group_of_age: Rows,
-    category: Rows,
-    times: NDArray[np.uint8],
-    age: NDArray[np.int16],
-    cluster: Rows,
-    cluster_weight: NDArray[np.float64],
+    counts: NDArray[np.float64], first_cell: Rows, category: Rows, times: Rows, age: Rows
 ) -> None:
-    by_cluster = len(counts) > 1
     for row in range(len(times)):
-        if cluster[row] >= 0 and age[row] < len(group_of_age) and group_of_age[age[row]] >= 0:
-            weight = times[row] * cluster_weight[cluster[row]]
-            counts[cluster[row] * by_cluster, group_of_age[age[row]], category[row]] += weight
+        cell = first_cell[np.uintp(min(age[row], len(first_cell) - 1))] + category[row]
+        counts[np.uintp(cell)] += times[row]

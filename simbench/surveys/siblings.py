@@ -12,6 +12,7 @@ from simbench.population.ledger import FEMALE, SEXES, Ledger, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.dhs import interview_month, month_of
 from simbench.surveys.interview import Interview
+from simbench.surveys.kin import children_of
 from simbench.surveys.omission import with_odds
 from simbench.surveys.roster import Respondents
 from simbench.truth.lexis import Floats
@@ -62,7 +63,9 @@ def able_to_report(interview: Interview) -> Mask:
 def reports(interview: Interview, women: Respondents, able: Mask) -> Reports:
     """What `women` report, with this stage's omissions."""
     ledger = interview.ledger
-    respondent, row = ledger.children_of(ledger.mother[women.rows], interview.date)
+    # The ledger's index of families pays for itself only where everyone is asked, block after block.
+    find = children_of if interview.is_sample else Ledger.children_of
+    respondent, row = find(ledger, ledger.mother[women.rows], interview.date)
     asked = women.rows[respondent]
     kept = np.flatnonzero((row != asked) & ~_omitted(interview, asked, row))
     respondent, row = respondent[kept], row[kept].astype(np.intp)

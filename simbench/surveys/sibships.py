@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from simbench.population.compiling import prefetch
 from simbench.population.ledger import FEMALE, UNKNOWN, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.interview import Interview
+from simbench.surveys.kin import born_to
 from simbench.surveys.siblings import Named, able_to_report, facts, no_adults
-from simbench.truth.lexis import Floats
+from simbench.truth.lexis import AHEAD, Floats
 
 # Of a mother's children: those able to report; the weight of those who answer, able or not, since a stated
 # age can differ from the true one; and those who reached 15, by sex, then living or dead.
-SIBSHIP = np.dtype(
-    [("able", "u1"), ("able_weight", "u1"), ("other_weight", "u1"), ("adults", "u1", (2, 2))], align=True
-)
+SIBSHIP = np.dtype([("able", "u2"), ("able_weight", "u1"), ("other_weight", "u1"), ("adults", "u1", (2, 2))])
 
 
 def ask_each_sibship(interview: Interview) -> tuple[Iterator[Named], Floats]:
@@ -39,7 +39,7 @@ def ask_each_sibship(interview: Interview) -> tuple[Iterator[Named], Floats]:
         women = roster.people(rows)
         _add_adults(adults, sibships.take(ledger.mother.take(rows)), dead[rows], reached_15[rows], *women[1:])
     named = (
-        _named(rows, sibships.take(ledger.mother.take(rows)), able.take(rows), weight.take(rows))
+        _named(sibships, rows, ledger.mother, able, weight)
         for rows in blocks.rows_where(members & reached_15)
     )
     return named, adults
@@ -47,19 +47,20 @@ def ask_each_sibship(interview: Interview) -> tuple[Iterator[Named], Floats]:
 
 def _with_a_sister_in(interview: Interview, women: Mask) -> Mask:
     """All the children of these women's mothers."""
-    mother = interview.ledger.mother
-    is_mother = np.zeros(len(women) + 1, bool)  # the last is for an UNKNOWN mother
+    is_mother = np.zeros(len(women), bool)
     for rows in blocks.rows_where(women):
-        is_mother[mother.take(rows)] = True
-    return blocks.look_up(is_mother, mother[: len(women)])
+        is_mother[interview.ledger.mother.take(rows).astype(np.intp)] = True
+    return born_to(interview.ledger, is_mother)
 
 
 @njit(cache=True)
 def _add_members(
     sibships: Any, rows: Rows, mother: Rows, sex: Rows, dead: Mask, reached_15: Mask, able: Mask, weight: Rows
 ) -> None:
-    for row in rows:
-        sibship = sibships[mother[row]]
+    for place in range(len(rows)):
+        prefetch(sibships, mother[rows[min(place + AHEAD, len(rows) - 1)]])
+        row = np.uintp(rows[place])
+        sibship = sibships[np.uintp(mother[row])]
         sibship["able"] += able[row]
         sibship["able_weight"] += weight[row] * able[row]
         sibship["other_weight"] += weight[row] * (not able[row])
@@ -79,11 +80,27 @@ def _add_adults(
         adults[place, group, FEMALE, np.intp(dead[woman])] -= weight[woman] * reached_15[woman]
 
 
-def _named(rows: Rows, sibships: Any, able: Mask, own_weight: Rows) -> Named:
-    """A sibling's reporters are the others who are able, and the respondent if she is not one of those."""
-    others_able = (sibships["able"] - able).astype(float)
-    by_able = sibships["able_weight"] - own_weight * able
-    by_other = sibships["other_weight"] - own_weight * ~able
-    shares = by_able / np.maximum(others_able, 1) + by_other / (others_able + 1)
-    named = np.flatnonzero(shares > 0)
-    return Named(rows.take(named), (by_able + by_other).take(named).astype(float), shares.take(named))
+def _named(sibships: Any, rows: Rows, mother: Rows, able: Mask, own_weight: Rows) -> Named:
+    named = Named(rows, np.empty(len(rows)), np.empty(len(rows)))
+    count = _add_reporters(*named, sibships.take(mother.take(rows)), able, own_weight)
+    return Named._make(column[:count] for column in named)
+
+
+@njit(cache=True, error_model="numpy")
+def _add_reporters(
+    rows: Rows, weight: Floats, shares: Floats, sibships: Any, able: Mask, own_weight: Rows
+) -> int:
+    """Move those whom anyone names to the front, with their sums, and say how many they are.
+
+    A sibling's reporters are the others who are able, and the respondent if she is not one of those.
+    """
+    count = 0
+    for place in range(len(rows)):
+        row, sibship = rows[place], sibships[place]
+        others_able = np.intp(sibship["able"]) - able[row]
+        by_able = np.intp(sibship["able_weight"]) - np.intp(own_weight[row]) * able[row]
+        by_other = np.intp(sibship["other_weight"]) - np.intp(own_weight[row]) * (not able[row])
+        rows[count], weight[count] = row, by_able + by_other
+        shares[count] = by_able / max(others_able, 1) + by_other / (others_able + 1)
+        count += by_able + by_other > 0
+    return count

@@ -7,10 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numba import njit
 from numpy.typing import NDArray
 
 from simbench.population.ledger import Mask, Rows
 from simbench.surveys.interview import Interview
+
+DIRECT_KEYS = 2**20
+"""Up to this many kinds of record are told apart by their place in an array, and more by hashing."""
 
 
 def tabulate(
@@ -64,8 +68,27 @@ def merge_like(weight: NDArray[np.float64], *traits: Rows) -> tuple[Rows, NDArra
     for trait in traits:
         key *= int(trait.max(initial=0)) + 1
         key += trait
-    # Without a hint, the hash table is made large enough for all records to differ, and fits in no cache.
-    kind, kinds = pd.factorize(key, size_hint=1024)
-    example = np.empty(len(kinds), np.intp)
-    example[kind] = np.arange(len(kind))
-    return example, np.bincount(kind, weight).astype(float)
+    if key.max(initial=0) >= DIRECT_KEYS:
+        # Without a hint, the hash table is made large enough for all records to differ, and fits in no cache.
+        key = pd.factorize(key, size_hint=1024)[0]
+    example, total = np.empty(len(key), np.intp), np.zeros(len(key))
+    kinds = _add_by_key(
+        example, total, np.zeros(key.max(initial=0) + 1, np.int32), key, np.array(weight, float)
+    )
+    return example[:kinds].copy(), total[:kinds].copy()
+
+
+@njit(cache=True)
+def _add_by_key(
+    example: Rows, total: NDArray[np.float64], number: Rows, key: Rows, weight: NDArray[np.float64]
+) -> int:
+    """Kinds are numbered from 1 as they first appear. Returns how many there are."""
+    kinds = 0
+    for record in range(len(key)):
+        if not number[key[record]]:
+            kinds += 1
+            number[key[record]] = kinds
+        kind = number[key[record]] - 1
+        example[kind] = record
+        total[kind] += weight[record]
+    return kinds

@@ -3,33 +3,21 @@
 from __future__ import annotations
 
 import math
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, Dates, Ledger, Mask, Rows
+from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, Dates, Ledger, Rows
 from simbench.truth.lexis import Floats
 from simbench.truth.lifetable import ratio
 
 SEX_ROWS = {"female": slice(FEMALE, FEMALE + 1), "male": slice(MALE, MALE + 1), "both": slice(None)}
 
 
-class _Spells(NamedTuple):
-    """People, and when each is counted."""
-
-    sex: NDArray[np.int8]
-    birth: Dates
-    since: Dates
-    until: Dates
-    emigrated: Dates
-
-    def within(self, rows: Rows, start: Dates, stop: Dates | float = math.inf) -> _Spells:
-        """Some of them, counted only from `start` to `stop`."""
-        since, until = np.maximum(self.since.take(rows), start), np.minimum(self.until.take(rows), stop)
-        return _Spells(self.sex.take(rows), self.birth.take(rows), since, until, self.emigrated.take(rows))
+AGE_EDGES = (0.0, 15.0, 20.0, 50.0, math.inf)
+TEENAGE, ADULT = 1, slice(1, 3)
+"""Places among the age groups."""
 
 
 class Epidemic:
@@ -37,25 +25,18 @@ class Epidemic:
 
     def __init__(self, ledger: Ledger, years: NDArray[np.int64]) -> None:
         self._ledger, self._years = ledger, years
-        rows = np.flatnonzero(np.isfinite(ledger.infected))
-        everyone = _Spells(ledger.sex, ledger.birth, ledger.immigrated, ledger.death, ledger.emigrated)
-        infected = everyone.within(rows, ledger.infected[rows])
-        self._adults = self._residents(everyone, ages=(15, 50))
-        self._infected_adults = self._residents(infected, ages=(15, 50))
-        self._teenagers = self._residents(everyone, ages=(15, 20))
-        self._infected_teenagers = self._residents(infected, ages=(15, 20))
-        self._infected = self._residents(infected)
-        self._treated = self._residents(everyone.within(*ledger.art))
+        everyone = self._residents(None, ledger.birth, ledger.death)
+        cases = np.flatnonzero(ledger.infected < math.inf).astype(np.int32)
+        infected = self._residents(cases, ledger.infected.take(cases), ledger.death.take(cases))
+        self._adults, self._infected_adults = everyone[:, ADULT].sum(1), infected[:, ADULT].sum(1)
+        self._infected, self._treated = infected.sum(1), self._residents(*ledger.art).sum(1)
 
-        born = (ledger.immigrated <= ledger.birth) & (ledger.mother >= 0)
-        exposed = born & (ledger.infected.take(ledger.mother) <= ledger.birth)
-        from_mother = (ledger.route == PERINATAL) | (ledger.route == BREASTFEEDING)
-        self.births = self._by_year_of_birth(born)
-        self.infected_mothers = self._by_year_of_birth(exposed)
-        self.infected_births = self._by_year_of_birth(born & from_mother)
-        self.pmtct_coverage = ratio(self._by_year_of_birth(exposed & ledger.pmtct), self.infected_mothers)
+        first_infection = ledger.infected.min(initial=math.inf)
+        births = np.array([self._births(year, first_infection) for year in years.tolist()], float)
+        self.births, self.infected_births, self.infected_mothers, protected = births.T
+        self.pmtct_coverage = ratio(protected, self.infected_mothers)
         self.antenatal_prevalence = ratio(self.infected_mothers, self.births)
-        self.teenage_prevalence = ratio(self._infected_teenagers[FEMALE], self._teenagers[FEMALE])
+        self.teenage_prevalence = ratio(infected[FEMALE, TEENAGE], everyone[FEMALE, TEENAGE])
 
     def prevalence(self, sex: str) -> Floats:
         """The share infected of residents aged 15-49."""
@@ -65,34 +46,47 @@ class Epidemic:
         """The share on ART of infected residents of all ages."""
         return ratio(self._treated[SEX_ROWS[sex]].sum(0), self._infected[SEX_ROWS[sex]].sum(0))
 
-    def _residents(self, spells: _Spells, ages: tuple[float, float] = (0, math.inf)) -> Floats:
-        """By sex and mid-year, how many are resident, of these ages, and within their spell."""
-        limits = (float(ages[0]), float(ages[1]))
-        changes = _count_spells(self._years[0] + 0.5, len(self._years), limits, *spells)
-        return changes.cumsum(axis=1)[:, :-1]
+    def _residents(self, rows: Rows | None, start: Dates, stop: Dates) -> Floats:
+        """By sex, age group and mid-year, the residents among `rows` (None for all) in their spell."""
+        ledger, reached = self._ledger, np.zeros((2, len(AGE_EDGES), len(self._years) + 1), np.int64)
+        life = (ledger.sex, ledger.birth, ledger.immigrated, ledger.death, ledger.emigrated)
+        _add_spells(reached, self._years[0] + 0.5, rows, start, stop, *life)
+        return -np.diff(reached.cumsum(axis=2), axis=1)[:, :, :-1].astype(float)
 
-    def _by_year_of_birth(self, chosen: Mask) -> Floats:
-        edges = np.searchsorted(self._ledger.birth, np.append(self._years, self._years[-1] + 1.0))
-        return np.array([np.count_nonzero(chosen[first:last]) for first, last in pairwise(edges)], float)
+    def _births(self, year: int, first_infection: float) -> list[int]:
+        """A year's births in the country: all, those infected by the mother, those to an infected mother,
+        and those of the last with PMTCT."""
+        ledger = self._ledger
+        rows = slice(*np.searchsorted(ledger.birth, [year, year + 1.0]))
+        birth, mother, route = ledger.birth[rows], ledger.mother[rows], ledger.route[rows]
+        born = (ledger.immigrated[rows] <= birth) & (mother >= 0)
+        infected = born & ((route == PERINATAL) | (route == BREASTFEEDING))
+        exposed = born & (year + 1 > first_infection and ledger.infected.take(mother) <= birth)
+        return [
+            int(np.count_nonzero(kind)) for kind in (born, infected, exposed, exposed & ledger.pmtct[rows])
+        ]
 
 
 @njit(cache=True)
-def _count_spells(
+def _add_spells(
+    reached: NDArray[np.int64],
     first: float,
-    years: int,
-    ages: tuple[float, float],
+    rows: Rows | None,
+    start: Dates,
+    stop: Dates,
     sex: NDArray[np.int8],
     birth: Dates,
-    since: Dates,
-    until: Dates,
+    immigrated: Dates,
+    death: Dates,
     emigrated: Dates,
-) -> Floats:
-    """The change in the number of spells that cover each of the dates `first`, `first` + 1, ..."""
-    counts = np.zeros((2, years + 1))
-    for row in range(len(birth)):
-        entry = max(birth[row] + ages[0], since[row], first) - first
-        leaving = min(birth[row] + ages[1], until[row], emigrated[row], first + years) - first
-        if entry < leaving:
-            counts[sex[row], math.ceil(entry)] += 1
-            counts[sex[row], math.ceil(leaving)] -= 1
-    return counts
+) -> None:
+    """For each of AGE_EDGES, count a spell at the first of the dates `first`, `first` + 1, ... that finds it
+    either over, or begun and past that age. Those in an age group have reached one edge and not the next."""
+    last = first + reached.shape[2] - 1
+    for spell in range(len(start)):
+        row = np.uintp(spell if rows is None else rows[spell])
+        leaving = max(min(stop[spell], death[row], emigrated[row], last), first)
+        entry = max(start[spell], immigrated[row], first)
+        for edge in range(len(AGE_EDGES)):
+            date = min(max(birth[row] + AGE_EDGES[edge], entry), leaving)
+            reached[np.uintp(sex[row]), edge, np.uintp(np.ceil(date - first))] += 1

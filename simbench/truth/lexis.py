@@ -8,6 +8,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from simbench.population.compiling import prefetch
 from simbench.population.ledger import FEMALE, Dates, Ledger, Mask
 
 Floats = NDArray[np.float64]
@@ -20,6 +21,8 @@ WIDTHS = np.append(np.diff(AGES), 1.0)
 # UNLIVED is the time from each death to the end of its age interval, which gives the mean age at death.
 EXPOSURE, DEATHS, UNLIVED, AIDS_DEATHS, AIDS_UNLIVED, BIRTHS = range(6)
 _LAST = len(AGES) - 1
+AHEAD = 24
+"""How many rows ahead a loop asks for the entry of a parent, so that it has arrived when it is needed."""
 
 
 def count_events(ledger: Ledger) -> Floats:
@@ -27,7 +30,9 @@ def count_events(ledger: Ledger) -> Floats:
     months = math.ceil(12 * (ledger.end - ledger.start) - 1e-9)
     counts = np.zeros((2, months, BIRTHS + 1, len(AGES)))
     life = (ledger.birth, ledger.death, ledger.immigrated, ledger.emigrated)
-    _add_exposure(counts, ledger.start, ledger.end, ledger.sex, *life)
+    exposure, changes = np.zeros((2, len(AGES), months)), np.zeros((2, months + 1, 4))
+    _add_exposure(exposure, changes, ledger.start, ledger.end, ledger.sex, *life)
+    np.divide(exposure.transpose(0, 2, 1), 12, out=counts[:, :, EXPOSURE])
     _add_deaths(counts, ledger.start, ledger.end, ledger.sex, ledger.aids_death, *life)
     _add_births(counts, ledger.start, ledger.mother, ledger.birth, ledger.immigrated)
     return counts
@@ -42,7 +47,8 @@ def _interval(age_in_months: int) -> int:
 
 @njit(cache=True)
 def _add_exposure(
-    counts: Floats,
+    exposure: Floats,
+    changes: Floats,
     start: float,
     end: float,
     sex: NDArray[np.int8],
@@ -51,52 +57,57 @@ def _add_exposure(
     immigrated: Dates,
     emigrated: Dates,
 ) -> None:
-    """Follow each monthly birth cohort through the calendar.
+    """Follow each monthly birth cohort through the calendar, adding months by sex, age interval and month.
 
     Someone born a fraction `phase` into a month spends that fraction of every later month at one age in
     months, and the rest at the next. So a cohort's head count and its sum of phases give both Lexis
     triangles exactly, and a person costs two entries in a difference array however long they live.
     """
-    months = counts.shape[1]
-    changes = np.zeros((2, months + 1, 4))
     row = 0
     while row < len(birth):
-        cohort = math.floor(12 * (birth[row] - start))
-        while row < len(birth) and math.floor(12 * (birth[row] - start)) <= cohort:
+        cohort, last = math.floor(12 * (birth[row] - start)), start
+        while row < len(birth) and 12 * (birth[row] - start) < cohort + 1:
+            phase = 12 * (birth[row] - start) - cohort
             entry = max(birth[row], immigrated[row], start)
             leaving = min(death[row], emigrated[row], end)
             if entry < leaving:
-                phase = 12 * (birth[row] - start) - cohort
-                for date, sign in ((entry, 1.0), (leaving, -1.0)):
-                    time = 12 * (date - start)
-                    month = min(int(time), months)
-                    changes[sex[row], month, 0] += sign
-                    changes[sex[row], month, 1] += sign * phase
-                    changes[sex[row], month, 2] += sign * max(phase - (time - month), 0.0)
-                    changes[sex[row], month, 3] += sign * (1 - max(phase, time - month))
+                _add_change(changes, sex[row], 12 * (entry - start), phase, 1.0)
+                _add_change(changes, sex[row], 12 * (leaving - start), phase, -1.0)
+                last = max(last, leaving)
             row += 1
-        _spread_cohort(counts, changes, cohort)
+        _spread_cohort(exposure, changes, cohort, int(12 * (last - start)) + 1)
 
 
-@njit(cache=True)
-def _spread_cohort(counts: Floats, changes: Floats, cohort: int) -> None:
-    """Add one cohort's exposure to `counts`, and clear `changes` for the next.
+@njit(cache=True, inline="always")
+def _add_change(changes: Floats, sex: int, time: float, phase: float, sign: float) -> None:
+    """Someone comes or goes, `time` months after the start.
 
     `changes` holds, by sex and month: the change in head count, the change in the sum of phases, and the
     part months of those who came or went, at the younger and the older age.
     """
+    month = min(int(time), changes.shape[1] - 1)
+    later = max(phase, time - month)
+    changes[sex, month, 0] += sign
+    changes[sex, month, 1] += sign * phase
+    changes[sex, month, 2] += sign * (later - (time - month))
+    changes[sex, month, 3] += sign * (1 - later)
+
+
+@njit(cache=True)
+def _spread_cohort(exposure: Floats, changes: Floats, cohort: int, stop: int) -> None:
+    """Add the exposure of one cohort, which is gone by the month `stop`, and clear `changes` for the next."""
     for sex in range(2):
         present = phases = 0.0
-        for month in range(max(cohort, 0), counts.shape[1]):
-            younger = phases + changes[sex, month, 2]
-            older = present - phases + changes[sex, month, 3]
-            if younger != 0 or older != 0:
-                counts[sex, month, EXPOSURE, _interval(month - cohort - 1)] += younger / 12
-                counts[sex, month, EXPOSURE, _interval(month - cohort)] += older / 12
-            present += changes[sex, month, 0]
+        younger = _interval(max(cohort, 0) - cohort - 1)
+        for month in range(max(cohort, 0), min(stop, exposure.shape[2])):
+            older = _interval(month - cohort)
+            exposure[sex, younger, month] += phases + changes[sex, month, 2]
+            exposure[sex, older, month] += present - phases + changes[sex, month, 3]
+            present, younger = present + changes[sex, month, 0], older
             # Rounding must not leave an extinct cohort with a trace of exposure.
             phases = phases + changes[sex, month, 1] if present else 0.0
-    changes[:] = 0.0
+            for column in range(4):
+                changes[sex, month, column] = 0.0
 
 
 @njit(cache=True)
@@ -130,6 +141,7 @@ def _add_births(
 ) -> None:
     """Births in the country, by the mother's age."""
     for row in range(len(birth)):
+        prefetch(birth, mother[min(row + AHEAD, len(birth) - 1)])
         if mother[row] >= 0 and immigrated[row] <= birth[row] and birth[row] >= start:
             month = min(int(12 * (birth[row] - start)), counts.shape[1] - 1)
             counts[FEMALE, month, BIRTHS, _interval(int(12 * (birth[row] - birth[mother[row]])))] += 1

@@ -14,6 +14,7 @@ from simbench.study.replay import replay
 from simbench.study.results import Results
 from simbench.study.run import run, time_replicate
 from simbench.study.scoring import STAGES, STEPS
+from simbench.surveys import sharing
 from tests.study.helpers import estimates, experiment
 
 SUMMARY = (
@@ -95,7 +96,16 @@ def test_sharing_tables_between_cells_and_surveys_changes_no_estimate(results, t
     pd.testing.assert_frame_equal(alone, shared, check_exact=True)
 
 
-def test_a_shared_population_is_grown_once_and_equal_tables_are_estimated_once(tmp_path, monkeypatch):
+def test_letting_go_of_tables_after_each_stage_changes_no_estimate(results, tmp_path, monkeypatch):
+    monkeypatch.setattr(sharing, "BULKY_BYTES", 0)
+    alone = replay(experiment(tmp_path, CELLS, settings=ERRORS), 1, cell=2)
+    shared = results.estimates().query("cell == 2 and replicate == 1").reset_index(drop=True)
+    pd.testing.assert_frame_equal(alone, shared, check_exact=True)
+
+
+@pytest.mark.parametrize("bulky", [0, sharing.BULKY_BYTES])
+def test_a_shared_population_is_grown_once_and_equal_tables_are_estimated_once(tmp_path, monkeypatch, bulky):
+    monkeypatch.setattr(sharing, "BULKY_BYTES", bulky)
     grown, grow = [], replicate.grow
     monkeypatch.setattr(replicate, "grow", lambda *given: grown.append(1) or grow(*given))
     log = tmp_path / "calls"

@@ -88,6 +88,25 @@ def test_surveys_of_one_date_share_only_what_cannot_differ():
     assert 3 * sizes[0] < sizes[1] < N / 4
 
 
+def test_bulky_work_is_kept_only_for_views_that_would_share_it():
+    asked, calls = interview(CROWD, "survivors", adoption={}), []
+
+    def work(view):
+        for name, size, errors in (("small", 1, None), ("touched", N, None), ("untouched", N, ())):
+            view.remember(name, lambda n=name, s=size: calls.append(n) or np.zeros(s), errors)
+
+    for later, redone in (
+        ("survivors", []),
+        ("reported", ["touched"]),
+        ("complete", ["touched", "untouched"]),
+    ):
+        work(asked.earlier())
+        calls.clear()
+        asked.keep_for([asked.at(later)])
+        work(asked.earlier())
+        assert calls == redone
+
+
 def test_a_round_before_the_simulation_is_refused():
     with pytest.raises(InputError, match="interval"):
         interview(CROWD, date=1905).earlier()

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simbench.surveys import blocks, sampling
+from simbench.surveys import blocks, kin, sampling, tabulation
 from simbench.surveys.histories import births_since, children_by_fate, dead_children
 from simbench.surveys.omission import women_and_children
 from simbench.surveys.parents import KINDS, ask_about
@@ -61,6 +61,19 @@ def test_a_tally_is_a_count_of_the_respondents(stage):
     np.add.at(expected, (people.cluster, people.age // 25, group[people.rows]), people.weight)
     np.testing.assert_allclose(asked.roster().tally([10, 25, 40], group, 2, True), expected)
     np.testing.assert_allclose(asked.roster().tally([10, 25, 40], group, 2, False)[0], expected.sum(axis=0))
+
+
+@pytest.mark.parametrize("mothers", [[], [-1], [5000, -1, 3990, 5000, 0, 3995], range(9000, 0, -1)])
+def test_a_search_for_children_agrees_with_the_index(mothers):
+    ledger, mothers = invented(), np.array(mothers, int)
+    assert np.array_equal(kin.children_of(ledger, mothers, 1990), ledger.children_of(mothers, 1990))
+
+
+@pytest.mark.parametrize("scale", [1, tabulation.DIRECT_KEYS])
+def test_like_records_are_merged_in_the_order_that_they_first_appear(scale):
+    traits = scale * np.array([3, 0, 3, 3, 0]), np.array([1, 0, 0, 1, 0])
+    kept, weight = tabulation.merge_like(np.array([1.0, 2, 4, 8, 16]), *traits)
+    assert (kept.tolist(), weight.tolist()) == ([3, 4, 2], [9, 18, 4])
 
 
 def test_a_family_is_dealt_into_the_group_of_its_head():

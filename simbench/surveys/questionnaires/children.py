@@ -26,8 +26,8 @@ class Counts(NamedTuple):
     """Each woman's answers."""
 
     rows: NDArray[np.int32]
-    ever_born: NDArray[np.int16]
-    by_fate: NDArray[np.int16]
+    ever_born: NDArray[np.uint8]
+    by_fate: NDArray[np.uint8]
     """By the child's sex, then living or dead."""
 
 

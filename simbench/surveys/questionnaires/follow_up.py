@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from simbench.population.ledger import SEXES
+from simbench.population.ledger import SEXES, Rows
 from simbench.surveys import deaths
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import Answers, questionnaire
@@ -24,10 +24,10 @@ FOUND, DIED, LEFT, LOST = range(4)
 def follow_up(interview: Interview) -> list[Answers]:
     """For each sex, with social group as the risk factor. A death that dissolves a household passes for a
     departure at an unknown date."""
-    first = interview.earlier()
-    merged = [_merged(*_traced(interview, listed)) for listed in first.respondents_in_blocks()]
-    weight, sex, cluster, group, age, outcome, step = _merged(*map(np.concatenate, zip(*merged, strict=True)))
-    steps = _steps(interview)
+    first, shape = interview.earlier(), _shape(interview)
+    merged = [_merged(_kinds(interview, some, shape), some.weight) for some in first.respondents_in_blocks()]
+    kind, weight = _merged(*map(np.concatenate, zip(*merged, strict=True)))
+    (cluster, age, sex, group, outcome, step), steps = np.unravel_index(kind, shape), shape[-1]
     exit_ = first.date + (step + 0.5) / steps * interview.survey.interval
     columns = {
         "birth": first.date - np.where(age < 5 * STEPS, (age + 0.5) / STEPS, age / STEPS + 0.5),
@@ -46,29 +46,35 @@ def follow_up(interview: Interview) -> list[Answers]:
     ]
 
 
-def _steps(interview: Interview) -> int:
-    return math.ceil(STEPS * interview.survey.interval)
+def _shape(interview: Interview) -> tuple[int, ...]:
+    """How many there are of clusters, ages in steps, sexes, groups, outcomes, and steps of exit."""
+    first, steps = interview.earlier(), math.ceil(STEPS * interview.survey.interval)
+    ages = STEPS * (int(first.roster().age.max(initial=0)) + 1)
+    return first.clusters if first.is_sample else 1, ages, len(SEXES), len(GROUPS), LOST + 1, steps
 
 
-def _traced(interview: Interview, listed: Respondents) -> tuple[np.ndarray, ...]:
-    """Each person's weight, sex, cluster, group, age in steps, outcome, and step of exit."""
-    ledger, first, steps = interview.ledger, interview.earlier(), _steps(interview)
+def _kinds(interview: Interview, listed: Respondents, shape: tuple[int, ...]) -> Rows:
+    """Each person's place in an array of `shape`."""
+    ledger, first, (_, ages, sexes, groups, outcomes, steps) = interview.ledger, interview.earlier(), shape
     age = listed.age * STEPS
     young = np.flatnonzero(listed.age < 5)
-    age[young] += ((first.date - ledger.birth[listed.rows[young]]) % 1 * STEPS).astype(np.int64)
+    years = first.date - ledger.birth[listed.rows[young]]
+    age[young] += ((years - np.floor(years)) * STEPS).astype(np.int64)
+    kind = listed.cluster * ages + age if first.is_sample else age
+    kind = kind * (sexes * groups) + (ledger.sex.take(listed.rows) * groups + ledger.group.take(listed.rows))
+    kind *= outcomes * steps
 
-    gone = np.flatnonzero(~interview.resident[listed.rows])
-    death, departure = ledger.death[listed.rows[gone]], ledger.emigrated[listed.rows[gone]]
-    outcome, step = np.zeros((2, len(age)), np.int32)
-    lost = deaths.household_dissolved(interview, listed.rows[gone])
-    outcome[gone] = np.select([departure <= death, lost], [LEFT, LOST], DIED)
+    gone = np.flatnonzero(~interview.resident.take(listed.rows))
+    rows = listed.rows[gone]
+    death, departure = ledger.death[rows], ledger.emigrated[rows]
+    outcome = np.select([departure <= death, deaths.household_dissolved(interview, rows)], [LEFT, LOST], DIED)
     elapsed = (np.minimum(death, departure) - first.date) / interview.survey.interval
-    step[gone] = np.minimum(elapsed * steps, steps - 1) * (outcome[gone] != LOST)
+    kind[gone] += outcome * steps + np.minimum(elapsed * steps, steps - 1).astype(np.int64) * (
+        outcome != LOST
+    )
+    return kind
 
-    cluster = listed.cluster if first.is_sample else np.zeros_like(age)
-    return listed.weight, ledger.sex[listed.rows], cluster, ledger.group[listed.rows], age, outcome, step
 
-
-def _merged(weight: np.ndarray, *traits: np.ndarray) -> tuple[np.ndarray, ...]:
-    kept, weight = merge_like(weight, *traits)
-    return weight, *(trait[kept] for trait in traits)
+def _merged(kind: Rows, weight: deaths.Floats) -> tuple[Rows, deaths.Floats]:
+    kept, weight = merge_like(weight, kind)
+    return kind[kept], weight

@@ -9,11 +9,13 @@ import pandas as pd
 from numba import njit
 from numpy.typing import NDArray
 
+from simbench.population.compiling import prefetch
 from simbench.population.ledger import UNKNOWN, Dates, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.interview import Interview, shared
 from simbench.surveys.parents import KINDS, ORPHANS_ONLY, Parent, ask_about
 from simbench.surveys.registry import Answers, questionnaire
+from simbench.truth.lexis import AHEAD
 
 OLDEST = 60
 """Reconstructing ages 45-49 ten years before the survey takes respondents up to 59."""
@@ -82,10 +84,13 @@ def _replies(interview: Interview, parent: Parent) -> NDArray[np.int16]:
 
 def _true_replies(interview: Interview) -> dict[str, NDArray[np.int16]]:
     ledger, born = interview.ledger, len(interview.dead)
-    fate = np.full(len(ledger) + 1, ALIVE, np.int16)
+    fate = np.empty(len(ledger) + 1, np.int16)
     fate[UNKNOWN] = NOT_KNOWN
-    for rows in blocks.rows_where(interview.dead):
-        fate[rows] = _code_of_death(interview, np.floor(ledger.death.take(rows)))
+    for span in blocks.spans(0, len(ledger)):
+        death = ledger.death[span]
+        # The living are given the year after the survey, and so the code DEAD, which is then corrected.
+        year = np.floor(np.minimum(death, interview.date)) + (death > interview.date)
+        fate[span] = _code_of_death(interview, year) - (death > interview.date) * (DEAD - ALIVE)
     return {parent: blocks.look_up(fate, getattr(ledger, parent)[:born]) for parent in get_args(Parent)}
 
 
@@ -127,8 +132,11 @@ def _add_gaps(
 ) -> tuple[float, float]:
     years = couples = 0.0
     for child, row in enumerate(children):
+        ahead = children[min(child + AHEAD, len(children) - 1)]
+        prefetch(birth, mothers[ahead])
+        prefetch(birth, fathers[ahead])
         mother, father = mothers[row], fathers[row]
         couple = (mother >= 0) & (father >= 0) & present[mother] & present[father]
-        years += couple * weights[child] * (birth[mother] - birth[father])
-        couples += couple * weights[child]
+        weight = weights[child] * np.intp(couple)
+        years, couples = years + weight * (birth[mother] - birth[father]), couples + weight
     return years, couples
