@@ -113,12 +113,14 @@ def _workers(plan: Plan, largest: Scenario, jobs: int | None, progress: bool) ->
 
 
 def _warm_up(plan: Plan) -> None:
-    """Run a tiny replicate of the cell with the most errors, with one survey of each kind."""
+    """Run a tiny replicate with every error that any cell makes, and one survey of each kind."""
     cell = max(plan.cells, key=lambda cell: len(cell.scenario.reporting.enabled_kinds()))
+    errors = {kind: error for one in plan.cells for kind, error in one.scenario.reporting if error.enabled}
+    reporting = cell.scenario.reporting.model_copy(update=errors)
     one_of_each = {survey.kind: survey for survey in cell.scenario.surveys.values()}
     scenario = with_overrides(cell.scenario, {"population.size": WARM_UP_SIZE})
     tiny = cell._replace(
-        scenario=scenario.model_copy(update={"surveys": one_of_each}),
+        scenario=scenario.model_copy(update={"surveys": one_of_each, "reporting": reporting}),
         methods=tuple(method._replace(surveys=None) for method in cell.methods),
     )
     with suppress(InputError):  # so small a population may die out, where the real one would not

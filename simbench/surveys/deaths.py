@@ -70,7 +70,7 @@ def _by_true_age(interview: Interview) -> Floats:
 
 def _by_single_years(ledger: Ledger, roster: Roster) -> Floats:
     ages = np.append(np.arange(OLDEST_ASKED + 1), max(roster.age.max(initial=0), OLDEST_ASKED) + 1)
-    return roster.tally(ages, ledger.sex, len(SEXES), by_cluster=False)[0].T
+    return roster.tally(ages, ledger.sex, len(SEXES)).sum(axis=0).T
 
 
 def resident_deaths(interview: Interview, start: float, end: float) -> Rows:
@@ -79,9 +79,11 @@ def resident_deaths(interview: Interview, start: float, end: float) -> Rows:
 
     def find() -> Rows:
         born = ledger.born_between(start - OLDEST_ASKED, end)
-        rows = born.start + np.flatnonzero((ledger.death[born] > start) & (ledger.death[born] <= end))
-        death = ledger.death[rows]
-        return rows[(ledger.immigrated[rows] <= death) & (ledger.emigrated[rows] > death)]
+        died = ledger.death[born] > start
+        died &= ledger.death[born] <= end
+        rows = born.start + np.flatnonzero(died)
+        death = ledger.death.take(rows)
+        return rows[(ledger.immigrated.take(rows) <= death) & (ledger.emigrated.take(rows) > death)]
 
     return interview.once((resident_deaths, start, end), find)
 

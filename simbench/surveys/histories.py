@@ -36,6 +36,11 @@ class Histories(NamedTuple):
     stillborn: Births
 
 
+def women_asked(interview: Interview) -> Mask:
+    """By row, the women who answer with a stated age of 15-49. Do not alter it."""
+    return interview.remember(women_asked, lambda: interview.answering(15, 50, FEMALE), RESPONDENT_ERRORS)
+
+
 def histories(interview: Interview) -> Histories:
     """The women are asked once, so do not alter their answers."""
     return interview.remember(Histories, lambda: _ask(interview), (*CHILD_ERRORS, *RESPONDENT_ERRORS))
@@ -75,7 +80,7 @@ def _count_children(counts: Rows, first: int, children: Rows, mother: Rows, sex:
 
 def _ask(interview: Interview) -> Histories:
     ledger, errors = interview.ledger, interview.errors
-    told = born_to(ledger, interview.answering(15, 50, FEMALE))
+    told = born_to(ledger, women_asked(interview))
     after, dates = [np.empty(0, np.intp)], [np.empty(0)]
     if set(CHILD_ERRORS) & set(errors.enabled_kinds()):
         for rows in blocks.rows_where(told.copy()):
@@ -89,6 +94,7 @@ def _ask(interview: Interview) -> Histories:
 
 def _joined(interview: Interview, rows: Rows, stillborn: Births) -> Births:
     ledger = interview.ledger
-    death = np.where(interview.dead[rows], ledger.death[rows], np.inf)
-    live = Births(ledger.mother[rows], rows, ledger.birth[rows], death)
+    death = ledger.death.take(rows)
+    death[death > interview.date] = np.inf
+    live = Births(ledger.mother.take(rows), rows, ledger.birth.take(rows), death)
     return Births._make(map(np.append, live, stillborn)) if len(stillborn.row) else live

@@ -137,7 +137,9 @@ class Interview:
         """
         code = SEXES.index(sex) if sex in SEXES else None if sex == "both" else sex
         roster = self.roster()
-        wanted = (roster.times > 0) & (roster.age >= low)
+        wanted = roster.times > 0
+        if low > 0:
+            wanted &= roster.age >= low
         if high < math.inf:
             wanted &= roster.age < high
         if code is not None:
@@ -245,13 +247,11 @@ class Interview:
     def _without_errors(self) -> Roster:
         listed = self.present[: self._born].copy()
         listed[: self.ledger.born_between(self.date - OLDEST_ASKED, self.date).start] = False
-        cluster: Rows
-        if self.is_sample:
-            cluster, weight = self._sample.cluster, self._sample.weight
-            listed &= cluster >= 0
-        else:
-            cluster, weight = self._random_group, np.ones(sampling.RANDOM_GROUPS)
-        return Roster(listed.view(np.uint8), self.once("ages", self._true_ages), cluster, weight)
+        age = self.once("ages", self._true_ages)
+        if not self.is_sample:
+            return Roster(listed.view(np.uint8), age, self._random_group, None)
+        listed &= self._sample.cluster >= 0
+        return Roster(listed.view(np.uint8), age, self._sample.cluster, self._sample.weight)
 
     def _true_ages(self) -> NDArray[np.int16]:
         age = np.empty(self._born, np.int16)

@@ -20,10 +20,15 @@ def children_of(ledger: Ledger, mothers: Rows, date: float) -> tuple[Rows, Rows]
     """As `Ledger.children_of`, but by one search of the ledger, so that no index of all families is held."""
     chosen = np.zeros(ledger.born_between(-np.inf, date).stop, bool)
     chosen[mothers[mothers != UNKNOWN]] = True
-    rows = np.flatnonzero(born_to(ledger, chosen))
-    # One number for mother and child, since sorting numbers is much quicker than finding their order.
-    pairs = np.sort(ledger.mother[rows].astype(np.int64) << 32 | rows)
-    first, stop = (np.searchsorted(pairs >> 32, mothers, side) for side in ("left", "right"))
+    found = np.flatnonzero(born_to(ledger, chosen))
+    theirs, rows = by_mother(ledger.mother.take(found), found)
+    first, stop = (np.searchsorted(theirs, mothers, side) for side in ("left", "right"))
     mother = np.repeat(np.arange(len(mothers)), stop - first)
-    place = np.arange(len(mother)) + (stop - np.cumsum(stop - first))[mother]
-    return mother, pairs[place] & (2**32 - 1)
+    return mother, rows[np.arange(len(mother)) + (stop - np.cumsum(stop - first))[mother]]
+
+
+def by_mother(mothers: Rows, children: Rows) -> tuple[Rows, Rows]:
+    """Both, sorted by mother and then by child."""
+    # One number for each pair, since sorting numbers is much quicker than finding their order.
+    pairs = np.sort(mothers.astype(np.int64) << 32 | children)
+    return pairs >> 32, pairs & (2**32 - 1)

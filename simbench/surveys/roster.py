@@ -32,45 +32,44 @@ class Roster(NamedTuple):
     """Completed years, as stated by those who are listed."""
     cluster: NDArray[np.integer]
     """-1 outside the sample."""
-    cluster_weight: NDArray[np.float64]
-    """For each cluster."""
+    cluster_weight: NDArray[np.float64] | None
+    """For each cluster of a sample; None where nobody is sampled."""
 
     def people(self, rows: Rows) -> Respondents:
         """The entries of `rows`, who are listed."""
         age, cluster = (column.take(rows).astype(np.int64) for column in (self.age, self.cluster))
-        weight = self.cluster_weight.take(cluster) * self.times.take(rows)
-        return Respondents(rows.astype(np.int64, copy=False), age, weight, cluster)
+        return Respondents(rows.astype(np.int64, copy=False), age, self.weights(rows), cluster)
 
     def weights(self, rows: Rows) -> NDArray[np.float64]:
         """The weight of each of `rows`; 0 for anyone who is not listed."""
-        return self.cluster_weight.take(self.cluster.take(rows)) * self.times.take(rows)
+        times = self.times.take(rows).astype(float)
+        return times if self.cluster_weight is None else times * self.cluster_weight[self.cluster.take(rows)]
 
-    def tally(self, ages: ArrayLike, category: Rows, size: int, by_cluster: bool) -> NDArray[np.float64]:
-        """Weighted counts by cluster, age group and category.
+    def younger_than(self, age: float) -> slice:
+        """The rows from the first whose stated age is under `age`."""
+        return slice(int(np.argmax(self.age < age)) if len(self.age) else 0, len(self.age))
+
+    def tally(self, ages: ArrayLike, category: Rows, size: int) -> NDArray[np.float64]:
+        """Weighted counts by cluster, age group and category. Without sampling there is one cluster.
 
         `ages` are the edges of the groups, and `category` is from 0 up to `size` for each row of the ledger.
-        Unless it is `by_cluster`, all are counted in one cluster.
         """
         edges = np.asarray(ages)
-        # Each age's first cell within a cluster. Ages in no group go to an extra one.
+        # The first cell of each age's group. Ages in no group go to an extra one.
         group = np.searchsorted(edges, np.arange(edges[-1] + 1), side="right") - 1
-        first_cell = (size * (group % len(edges))).astype(np.uint32)
-        counts = np.zeros((len(self.cluster_weight) if by_cluster else 1, len(edges) * size))
-        rows = slice(int(np.argmax(self.age < edges[-1])) if len(self.age) else 0, None)
-        times, age, cluster = self.times[rows], self.age[rows], self.cluster[rows]
-        if by_cluster or (self.cluster_weight != 1).any():
-            listed = np.flatnonzero(times > 0)
-            cell = first_cell.take(age[listed], mode="clip") + category[rows][listed]
-            np.add.at(counts, (cluster[listed] * by_cluster, cell), self.weights(rows.start + listed))
+        first_cell, cells = size * (group % len(edges)), size * len(edges)
+        if self.cluster_weight is None:
+            rows, counts = self.younger_than(int(edges[-1])), np.zeros(cells, np.int64)
+            _add_people(counts, first_cell, category[rows], self.times[rows], self.age[rows])
         else:
-            _add_people(counts[0], first_cell, category[rows], times, age)
-        return counts.reshape(len(counts), len(edges), size)[:, :-1]
+            listed, age, weight, cluster = self.people(np.flatnonzero(self.times > 0))
+            cell = cluster * cells + first_cell.take(age, mode="clip") + category[listed]
+            counts = np.bincount(cell, weight, cells * len(self.cluster_weight))
+        return counts.astype(float, copy=False).reshape(-1, len(edges), size)[:, :-1]
 
 
 @njit(cache=True)
-def _add_people(
-    counts: NDArray[np.float64], first_cell: Rows, category: Rows, times: Rows, age: Rows
-) -> None:
+def _add_people(counts: Rows, first_cell: Rows, category: Rows, times: Rows, age: Rows) -> None:
     for row in range(len(times)):
         cell = first_cell[np.uintp(min(age[row], len(first_cell) - 1))] + category[row]
         counts[np.uintp(cell)] += times[row]

@@ -15,6 +15,7 @@ from numba import njit
 from simbench.population.compiling import prefetch
 from simbench.population.ledger import FEMALE, UNKNOWN, Mask, Rows
 from simbench.surveys import blocks
+from simbench.surveys.histories import women_asked
 from simbench.surveys.interview import Interview
 from simbench.surveys.kin import born_to
 from simbench.surveys.siblings import Named, able_to_report, facts, no_adults
@@ -29,7 +30,7 @@ def ask_each_sibship(interview: Interview) -> tuple[Iterator[Named], Floats]:
     """As `siblings.ask_each_woman`, where nobody is sampled and nobody omitted."""
     ledger, roster, dead = interview.ledger, interview.roster(), interview.dead
     able, reached_15 = able_to_report(interview), facts(interview).reached_15
-    answering = interview.answering(15, 50, FEMALE) & (ledger.mother[: len(dead)] != UNKNOWN)
+    answering = women_asked(interview) & (ledger.mother[: len(dead)] != UNKNOWN)
     weight, members = roster.times * answering, _with_a_sister_in(interview, answering)
     sibships = np.zeros(len(dead), SIBSHIP)
     for rows in blocks.rows_where(members):

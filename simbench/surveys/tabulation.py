@@ -68,6 +68,7 @@ def merge_like(weight: NDArray[np.float64], *traits: Rows) -> tuple[Rows, NDArra
     for trait in traits:
         key *= int(trait.max(initial=0)) + 1
         key += trait
+    key -= key.min(initial=np.iinfo(np.int64).max)
     if key.max(initial=0) >= DIRECT_KEYS:
         # Without a hint, the hash table is made large enough for all records to differ, and fits in no cache.
         key = pd.factorize(key, size_hint=1024)[0]

@@ -20,7 +20,9 @@ WIDTHS = np.append(np.diff(AGES), 1.0)
 
 # UNLIVED is the time from each death to the end of its age interval, which gives the mean age at death.
 EXPOSURE, DEATHS, UNLIVED, AIDS_DEATHS, AIDS_UNLIVED, BIRTHS = range(6)
-_LAST = len(AGES) - 1
+_INTERVAL_OF_MONTH = (np.searchsorted(np.rint(12 * AGES), np.arange(12 * OLDEST + 1), "right") - 1).astype(
+    np.uint8
+)
 AHEAD = 24
 """How many rows ahead a loop asks for the entry of a parent, so that it has arrived when it is needed."""
 
@@ -39,10 +41,8 @@ def count_events(ledger: Ledger) -> Floats:
 
 
 @njit(cache=True)
-def _interval(age_in_months: int) -> int:
-    if age_in_months < 12 * MONTHLY_UNTIL:
-        return max(age_in_months, 0)
-    return min(age_in_months // 12 + 11 * MONTHLY_UNTIL, _LAST)
+def _interval(age_in_months: int) -> np.uint8:
+    return _INTERVAL_OF_MONTH[np.uintp(min(max(age_in_months, 0), 12 * OLDEST))]
 
 
 @njit(cache=True)
@@ -71,21 +71,21 @@ def _add_exposure(
             entry = max(birth[row], immigrated[row], start)
             leaving = min(death[row], emigrated[row], end)
             if entry < leaving:
-                _add_change(changes, sex[row], 12 * (entry - start), phase, 1.0)
-                _add_change(changes, sex[row], 12 * (leaving - start), phase, -1.0)
+                _add_change(changes, np.uintp(sex[row]), 12 * (entry - start), phase, 1.0)
+                _add_change(changes, np.uintp(sex[row]), 12 * (leaving - start), phase, -1.0)
                 last = max(last, leaving)
             row += 1
         _spread_cohort(exposure, changes, cohort, int(12 * (last - start)) + 1)
 
 
 @njit(cache=True, inline="always")
-def _add_change(changes: Floats, sex: int, time: float, phase: float, sign: float) -> None:
+def _add_change(changes: Floats, sex: np.uintp, time: float, phase: float, sign: float) -> None:
     """Someone comes or goes, `time` months after the start.
 
     `changes` holds, by sex and month: the change in head count, the change in the sum of phases, and the
     part months of those who came or went, at the younger and the older age.
     """
-    month = min(int(time), changes.shape[1] - 1)
+    month = np.uintp(min(int(time), changes.shape[1] - 1))
     later = max(phase, time - month)
     changes[sex, month, 0] += sign
     changes[sex, month, 1] += sign * phase

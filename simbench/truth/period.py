@@ -34,6 +34,7 @@ class Truth:
         self._calendar = tuple((year, year + 1.0) for year in self.years.tolist())
         self._events: dict[tuple[str, Periods], Floats] = {}
         self._tables: dict[tuple[str, Periods, bool], PeriodTables] = {}
+        self._values: dict[tuple[str, str, float, float], float] = {}
 
     def value(
         self, measure: str, sex: str, date: float, start: float = math.nan, end: float = math.nan
@@ -55,7 +56,9 @@ class Truth:
         if measure in _YEARLY:
             dates = np.linspace(start, end, 2 * max(round(end - start), 1) + 1)[1::2]
             return float(np.interp(dates, self.years + 0.5, self._yearly(measure, sex)).mean())
-        return float(self._measure(measure, sex, ((start, end),))[0])
+        if (key := (measure, sex, start, end)) not in self._values:
+            self._values[key] = float(self._measure(measure, sex, ((start, end),))[0])
+        return self._values[key]
 
     def table(self) -> pd.DataFrame:
         """`measure,sex,year,value` for every calendar year. Measures of mothers have no `male` rows."""

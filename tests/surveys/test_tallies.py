@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from estimators.exposure import Lives, events_and_exposure
 from simbench.surveys import blocks, kin, sampling, tabulation
 from simbench.surveys.histories import births_since, children_by_fate, dead_children
 from simbench.surveys.omission import women_and_children
 from simbench.surveys.parents import KINDS, ask_about
+from simbench.surveys.questionnaires.child_survivors import MONTHS, child_survivors
 from simbench.surveys.registry import questionnaires
 from simbench.surveys.siblings import ask_each_woman
 from simbench.surveys.sibships import ask_each_sibship
@@ -59,8 +61,8 @@ def test_a_tally_is_a_count_of_the_respondents(stage):
     people, group = asked.respondents(10, 40), asked.ledger.group
     expected = np.zeros((asked.clusters, 2, 2))
     np.add.at(expected, (people.cluster, people.age // 25, group[people.rows]), people.weight)
-    np.testing.assert_allclose(asked.roster().tally([10, 25, 40], group, 2, True), expected)
-    np.testing.assert_allclose(asked.roster().tally([10, 25, 40], group, 2, False)[0], expected.sum(axis=0))
+    expected = expected if asked.is_sample else expected.sum(axis=0, keepdims=True)
+    np.testing.assert_allclose(asked.roster().tally([10, 25, 40], group, 2), expected)
 
 
 @pytest.mark.parametrize("mothers", [[], [-1], [5000, -1, 3990, 5000, 0, 3995], range(9000, 0, -1)])
@@ -99,6 +101,17 @@ def test_births_marked_on_the_ledger_are_those_that_each_woman_lists(stage):
     expected = np.zeros((len(women.rows), 2, 2))
     np.add.at(expected, (listed.mother, asked.ledger.sex[listed.row], dead.astype(int)), 1)
     assert np.array_equal(children_by_fate(asked, women.rows), expected)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_pooling_the_survivors_keeps_their_exposure(stage):
+    asked = asked_at(stage)
+    women, born = women_and_children(asked)
+    weight, cluster = women.weight[born.mother], np.zeros_like(born.mother)
+    lives = Lives(born.birth, np.minimum(born.death, asked.date), born.death, weight, cluster, 1)
+    rates = events_and_exposure(lives, MONTHS / 12, asked.date - 5, asked.date).rates()[0]
+    lx, table = np.exp(-np.cumsum(rates * np.diff(MONTHS) / 12)), child_survivors(asked)[0].table
+    np.testing.assert_allclose(table["lx"], lx[table.index], rtol=1e-11)
 
 
 @pytest.mark.parametrize("stage", STAGES[:3])

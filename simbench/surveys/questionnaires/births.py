@@ -82,18 +82,18 @@ def _living(interview: Interview) -> Records:
     for rows in blocks.rows_where(living):
         born = month_of(ledger.birth.take(rows), interview.date)
         ago = now - _transferred(interview, rows, born, np.zeros(len(rows), bool))
-        _add_children(counts, rows, ago, ledger.mother, ledger.sex, roster.times, roster.cluster)
+        mothers = ledger.mother.take(rows).astype(np.intp)
+        _add_children(
+            counts, ago, roster.cluster.take(mothers), ledger.sex.take(rows), roster.times.take(mothers)
+        )
     months_ago, cluster, sex = cells = np.unravel_index(np.flatnonzero(counts > 0), counts.shape)
     return Records(counts[cells], cluster, now - months_ago, sex, np.full(len(sex), np.nan))
 
 
 @njit(cache=True)
-def _add_children(
-    counts: Floats, rows: Rows, ago: Months, mother: Rows, sex: Rows, times: Rows, cluster: Rows
-) -> None:
-    """Add each child as often as the mother is listed, to her cluster."""
-    for child, row in enumerate(rows):
-        counts[int(ago[child]), cluster[mother[row]], sex[row]] += times[mother[row]]
+def _add_children(counts: Floats, ago: Months, cluster: Rows, sex: Rows, weight: Rows) -> None:
+    for child in range(len(ago)):
+        counts[np.uintp(ago[child]), np.uintp(cluster[child]), np.uintp(sex[child])] += weight[child]
 
 
 def _age_at_death(interview: Interview, rows: Rows, years: Months, born: Months) -> Months:

@@ -10,8 +10,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from simbench.population.ledger import FEMALE, MALE, Ledger, Rows
-from simbench.surveys import blocks
-from simbench.surveys.histories import births_since, children_by_fate
+from simbench.surveys.histories import births_since, children_by_fate, women_asked
 from simbench.surveys.interview import Interview, shared
 from simbench.surveys.omission import CHILD_ERRORS
 from simbench.surveys.registry import Answers, questionnaire
@@ -42,7 +41,7 @@ class Totals(NamedTuple):
 
 @shared
 def _counts(interview: Interview) -> Counts:
-    women = np.flatnonzero(interview.answering(15, 50, FEMALE))
+    women = np.flatnonzero(women_asked(interview))
     by_fate = children_by_fate(interview, women)
     living, dead = (by_fate[:, FEMALE, fate] + by_fate[:, MALE, fate] for fate in range(2))
     error = interview.errors.miscounted_children
@@ -53,29 +52,23 @@ def _counts(interview: Interview) -> Counts:
 
 @shared
 def _totals(interview: Interview) -> Totals:
-    totals = np.zeros((len(Totals._fields), interview.clusters, len(AGE_GROUPS)))
-    (rows, ever_born, by_fate), (times, age, cluster, weight) = _counts(interview), interview.roster()
-    _add_women(totals, rows, ever_born, by_fate, times, age, cluster, weight)
-    return Totals(*totals)
+    totals = np.zeros((interview.clusters, len(AGE_GROUPS), len(Totals._fields)))
+    (rows, ever_born, by_fate), roster = _counts(interview), interview.roster()
+    _add_women(totals, rows, roster.weights(rows), ever_born, by_fate, roster.age, roster.cluster)
+    return Totals(*totals.transpose(2, 0, 1))
 
 
 @njit(cache=True)
 def _add_women(
-    totals: Floats,
-    rows: Rows,
-    ever_born: Rows,
-    by_fate: Rows,
-    times: Rows,
-    age: Rows,
-    cluster: Rows,
-    cluster_weight: Floats,
+    totals: Floats, rows: Rows, weight: Floats, ever_born: Rows, by_fate: Rows, age: Rows, cluster: Rows
 ) -> None:
-    for woman, row in enumerate(rows):
-        place, group, weight = cluster[row], age[row] // 5 - 3, times[row] * cluster_weight[cluster[row]]
-        totals[0, place, group] += weight
-        totals[1, place, group] += weight * ever_born[woman]
-        totals[2, place, group] += weight * (by_fate[woman, 0, 1] + by_fate[woman, 1, 1])
-        totals[3, place, group] += ever_born[woman]
+    for woman in range(len(rows)):
+        row = np.uintp(rows[woman])
+        place, group = np.uintp(cluster[row]), np.uintp(age[row] - 15) // np.uintp(5)
+        totals[place, group, 0] += weight[woman]
+        totals[place, group, 1] += weight[woman] * ever_born[woman]
+        totals[place, group, 2] += weight[woman] * (by_fate[woman, 0, 1] + by_fate[woman, 1, 1])
+        totals[place, group, 3] += ever_born[woman]
 
 
 def _sums(interview: Interview, women: Rows) -> Floats:
@@ -123,9 +116,10 @@ def births_last_year(interview: Interview) -> list[Answers]:
     """
     mothers = _recent_mothers(interview)
     if interview.stage == "complete":
-        resident = interview.ledger.resident(interview.date - 0.5)
-        exposed = blocks.rows_where(interview.answering(15, 50, FEMALE) & resident[: len(interview.dead)])
-        women, mothers = np.sum([_sums(interview, rows) for rows in exposed], 0), mothers[resident[mothers]]
+        rows = _counts(interview).rows.astype(np.intp)
+        exposed = rows.compress(interview.ledger.resident(interview.date - 0.5, rows))
+        women = _sums(interview, exposed)
+        mothers = mothers[interview.ledger.resident(interview.date - 0.5, mothers)]
     else:
         women = _totals(interview).women
     table = _table(interview, women=women, births_last_year=_sums(interview, mothers))
@@ -141,10 +135,9 @@ def _fertility(ledger: Ledger, date: float) -> dict[str, float]:
     born = ledger.born_between(date - 1, date)
     known = ledger.arrived(ledger.birth[born], born) & (ledger.mother[born] >= 0)
     age = (ledger.birth[born] - ledger.birth[ledger.mother[born]])[known]
-    cohorts = ledger.born_between(date - 50.5, date - 15.5)
-    women = ledger.birth[cohorts][ledger.resident(date - 0.5, cohorts) & (ledger.sex[cohorts] == FEMALE)]
-    edges = np.arange(15, 51, 5)
-    births, exposure = np.histogram(age, edges)[0], np.histogram(date - 0.5 - women, edges)[0]
+    cohorts = [ledger.born_between(date - 5.5 - low, date - 0.5 - low) for low in range(15, 50, 5)]
+    exposure = [np.count_nonzero(ledger.resident(date - 0.5, c) & (ledger.sex[c] == FEMALE)) for c in cohorts]
+    births = np.histogram(age, np.arange(15, 51, 5))[0]
     rates = {f"asfr/{g}": b / e for g, b, e in zip(AGE_GROUPS, births, exposure, strict=True) if e}
     return rates | {"mean_age_of_mothers": float(age.mean()) if len(age) else np.nan}
 

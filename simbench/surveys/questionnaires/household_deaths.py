@@ -65,7 +65,7 @@ def _tallies(interview: Interview, edges: NDArray[np.int64]) -> tuple[Floats, Fl
     dead = np.zeros(shape)
     np.add.at(dead, (sex, cluster, group), reported.weight[within])
     if interview.is_sample:
-        listed = interview.roster().tally(edges, interview.ledger.sex, len(SEXES), by_cluster=True)
+        listed = interview.roster().tally(edges, interview.ledger.sex, len(SEXES))
         return dead, listed.transpose(2, 0, 1)
     return dead, deaths.grouped(deaths.census(interview), edges)[:, None, :-1]
 

@@ -23,6 +23,9 @@ GROUPS = [f"{age}-{age + 4}" for age in range(0, OLDEST, 5)]
 NOT_KNOWN, ALIVE, DEAD = range(3)
 """Codes for a reply. DEAD is undated; a death in the survey's year is DEAD + 1, and so on backwards."""
 
+_GROUP_TYPE = pd.CategoricalDtype(GROUPS)
+_PARENT_TYPES = {parent: pd.CategoricalDtype([parent]) for parent in get_args(Parent)}
+
 
 @questionnaire("parents", errors=KINDS)
 def parents(interview: Interview) -> list[Answers]:
@@ -46,24 +49,24 @@ def _tabulate(interview: Interview, parent: Parent, births: NDArray[np.float64])
     """For each cluster and age group, a row for the living and the undated deaths, then one for each year."""
     replies, newest = _replies(interview, parent), int(interview.date)
     codes = int(replies.max(initial=DEAD)) + 1
-    counts = interview.roster().tally(range(0, OLDEST + 1, 5), replies, codes, interview.is_sample)
+    counts = interview.roster().tally(range(0, OLDEST + 1, 5), replies, codes)
     alive, dead = counts[:, :, ALIVE].ravel(), counts[:, :, DEAD:].reshape(len(births), -1)
     listed = dead > 0
     listed[:, 0] = True
-    row_cell, row_place = np.nonzero(listed)
+    row_cell, row_place = np.divmod(np.flatnonzero(listed), listed.shape[1])
     undated = row_place == 0
     columns = {
         **({"cluster": row_cell // len(GROUPS)} if interview.is_sample else {}),
-        "age_group": pd.Categorical.from_codes(row_cell % len(GROUPS), GROUPS),
+        "age_group": pd.Categorical.from_codes(row_cell % len(GROUPS), dtype=_GROUP_TYPE),
         "year_of_death": np.where(undated, np.nan, newest + 1 - row_place),
         "alive": alive[row_cell] * undated,
-        "dead": dead[listed],
+        "dead": dead[row_cell, row_place],
         "births": births[row_cell] * undated,
         **({"age_gap": _age_gap(interview)} if parent == "father" else {}),
-        "parent": pd.Categorical.from_codes(np.zeros(len(row_cell), np.int8), [parent]),
+        "parent": pd.Categorical.from_codes(np.zeros(len(row_cell), np.int8), dtype=_PARENT_TYPES[parent]),
         "date": interview.date,
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _replies(interview: Interview, parent: Parent) -> NDArray[np.int16]:
@@ -78,7 +81,7 @@ def _replies(interview: Interview, parent: Parent) -> NDArray[np.int16]:
     for rows in blocks.rows_where(doubtful):
         alive, dead, year = ask_about(interview, parent, rows)
         replies[rows] = alive * ALIVE
-        replies[rows[dead]] = _code_of_death(interview, year)
+        replies[rows.compress(dead)] = _code_of_death(interview, year)
     return replies
 
 
@@ -86,12 +89,14 @@ def _true_replies(interview: Interview) -> dict[str, NDArray[np.int16]]:
     ledger, born = interview.ledger, len(interview.dead)
     fate = np.empty(len(ledger) + 1, np.int16)
     fate[UNKNOWN] = NOT_KNOWN
-    for span in blocks.spans(0, len(ledger)):
-        death = ledger.death[span]
-        # The living are given the year after the survey, and so the code DEAD, which is then corrected.
-        year = np.floor(np.minimum(death, interview.date)) + (death > interview.date)
-        fate[span] = _code_of_death(interview, year) - (death > interview.date) * (DEAD - ALIVE)
+    _code_fates(fate, ledger.death, interview.date)
     return {parent: blocks.look_up(fate, getattr(ledger, parent)[:born]) for parent in get_args(Parent)}
+
+
+@njit(cache=True)
+def _code_fates(fate: NDArray[np.int16], death: Dates, date: float) -> None:
+    for row in range(len(death)):
+        fate[row] = DEAD + int(date) + 1 - np.floor(death[row]) if death[row] <= date else ALIVE
 
 
 def _code_of_death(interview: Interview, year: Dates) -> Dates:

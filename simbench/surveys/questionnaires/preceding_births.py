@@ -22,7 +22,8 @@ def preceding_births(interview: Interview) -> list[Answers]:
     ledger, start = interview.ledger, interview.date - 1
     newborn = ledger.born_between(start, interview.date)
     delivered = ledger.mother[newborn][ledger.arrived(ledger.birth[newborn], newborn)]
-    mothers, weight, cluster = interview.sampled(np.unique(delivered[delivered >= 0]))
+    delivered = np.sort(delivered[delivered >= 0])
+    mothers, weight, cluster = interview.sampled(delivered[np.diff(delivered, prepend=-1) > 0])
     born = reported_children(interview, mothers)
     interval = np.diff(born.birth)
     before = np.flatnonzero((np.diff(born.mother) == 0) & (born.birth[1:] > start) & (interval > GESTATION))

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numba import njit
 
-from simbench.population.ledger import FEMALE, SEXES, Rows
+from simbench.population.ledger import FEMALE, SEXES, Mask, Rows
 from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
 from simbench.surveys.registry import Answers, questionnaire
@@ -91,21 +91,33 @@ def _merged(interview: Interview, named: Iterator[Named]) -> Iterator[Records]:
     Its weight is that of all the reports, and its reporters keep their sum of weight / reporters.
     """
     ledger, now = interview.ledger, interview_month(interview.date)
-    shape = (months_spanned(interview, ~interview.dead), len(SEXES), interview.clusters)
-    all_weight, all_shares = np.zeros((2, math.prod(shape)))
+    living = np.zeros((months_spanned(interview, ~interview.dead), len(SEXES), interview.clusters, 2))
     for row, weight, shares in named:
         born, sex = month_of(ledger.birth.take(row), interview.date), ledger.sex.take(row)
         cluster, is_dead = interview.roster().cluster.take(ledger.mother.take(row)), interview.dead.take(row)
-        dead, alive = np.flatnonzero(is_dead), np.flatnonzero(~is_dead)
-        died = month_of(ledger.death.take(row[dead]), interview.date)
-        yield Records(weight[dead], cluster[dead], weight[dead] / shares[dead], sex[dead], born[dead], died)
-        cell = (((now - born).astype(np.intp) * len(SEXES) + sex) * interview.clusters + cluster).take(alive)
-        np.add.at(all_weight, cell, weight.take(alive))
-        np.add.at(all_shares, cell, shares.take(alive))
-    used = np.flatnonzero(all_weight > 0)
-    (ago, sexes, clusters), weight = np.unravel_index(used, shape), all_weight[used]
-    born, died = now - ago.astype(float), np.full(len(used), np.nan)
-    yield Records(weight, clusters, weight / all_shares[used], sexes, born, died)
+        _add_living(living, now - born, sex, cluster, weight, shares, is_dead)
+        dead = np.flatnonzero(is_dead)
+        died, weight = month_of(ledger.death.take(row.take(dead)), interview.date), weight.take(dead)
+        yield Records(
+            weight, cluster.take(dead), weight / shares.take(dead), sex.take(dead), born.take(dead), died
+        )
+    used = np.flatnonzero(living[..., 0] > 0)
+    ago, sexes, clusters = np.unravel_index(used, living.shape[:-1])
+    weight, shares = living.reshape(-1, 2).take(used, axis=0).T
+    yield Records(
+        weight, clusters, weight / shares, sexes, now - ago.astype(float), np.full(len(used), np.nan)
+    )
+
+
+@njit(cache=True)
+def _add_living(
+    living: Floats, ago: Months, sex: Rows, cluster: Rows, weight: Floats, shares: Floats, dead: Mask
+) -> None:
+    for one in range(len(ago)):
+        if not dead[one]:
+            month, code, place = np.uintp(ago[one]), np.uintp(sex[one]), np.uintp(cluster[one])
+            living[month, code, place, 0] += weight[one]
+            living[month, code, place, 1] += shares[one]
 
 
 def _columns(interview: Interview, records: Records) -> dict[str, np.ndarray]:
