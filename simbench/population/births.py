@@ -1,8 +1,6 @@
-"""Births: the schedule says how many each cohort of women has, and weights say who has them."""
+"""Births: the schedule says how many each cohort of women has, and each becomes a row."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +8,7 @@ from simbench.population.adults import age_of, cohorts_aged
 from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import between, exponential, quantile, uniform
 from simbench.population.ledger import FEMALE, MALE, NOT_INFECTED
+from simbench.population.mothers import OLDEST_MOTHER, YOUNGEST_MOTHER, confirm_mother, propose_mothers
 from simbench.population.records import (
     BLOCK,
     FULL,
@@ -18,18 +17,12 @@ from simbench.population.records import (
     NOBODY,
     RING,
     SHORTEST_INTERVAL,
-    TREATED,
     UNINFECTED,
-    UNTREATED,
     Record,
     World,
 )
 from simbench.population.unions import outside_father, propose_man
 from simbench.population.vertical import expose_newborn
-from simbench.scenario.rates import FERTILE_AGES
-
-YOUNGEST_MOTHER, OLDEST_MOTHER = FERTILE_AGES[0] + 0.125, FERTILE_AGES[1] - 0.125
-TRIES = 150
 
 
 @compiled
@@ -42,16 +35,19 @@ def give_births(w: World) -> None:
     for first in range(0, count, BLOCK):
         size, row = min(BLOCK, count - first), s.people
         for birth in range(size):
-            s.dates[birth] = s.t + (first + birth + uniform(s)) / count * (s.next_t - s.t)
-        _choose_mothers(w, w.queue[first : first + size])
+            share = (first + birth + uniform(s)) / count
+            w.searches[birth].date = np.float32(s.t + share * (s.next_t - s.t))
+        propose_mothers(w, w.queue[first : first + size])
         for birth in range(size):
-            if s.women[birth] == NOBODY:
+            search = w.searches[birth]
+            confirm_mother(w, search, as_int(w.queue[first + birth]))
+            if search.slot == NOBODY:
                 s.unplaced_births += 1
             else:
-                _conceive(w, w.adults[s.women[birth]], np.float64(s.dates[birth]))
+                _conceive(w, w.adults[search.slot], search.date)
         for birth in range(size):
-            if s.women[birth] != NOBODY:
-                _deliver(w, row, s.women[birth])
+            if w.searches[birth].slot != NOBODY:
+                _deliver(w, row, w.searches[birth].slot)
                 row += 1
     w.first_row[s.step + 1] = s.people
 
@@ -78,76 +74,6 @@ def _draw_births(w: World) -> int:
             w.queue[place] = cohort
             count += 1
     return count
-
-
-@inlined
-def _weight(w: World, woman: Record, date: float) -> float:
-    """Her chance of a birth, at most 255, before HIV."""
-    union = 1.0 if woman.parted > date - GESTATION else w.rules.outside_fertility
-    return np.float64(woman.fecundity) * union * ((woman.ready <= date) & (woman.death > date))
-
-
-@inlined
-def _age_group(age: float) -> int:
-    return min(max(int(age * 0.2) - 3, 0), 6)
-
-
-@inlined
-def _choose_mothers(w: World, cohorts: Any) -> None:
-    """For each birth, try random women of its cohort until one accepts it, by her weight."""
-    s, waiting = w.state, len(cohorts)
-    for birth in range(waiting):
-        s.pending[birth] = birth
-    for _ in range(TRIES):
-        for place in range(waiting):
-            birth = s.pending[place]
-            s.women[birth] = between(
-                s, w.first_slot[FEMALE, cohorts[birth]], w.first_slot[FEMALE, cohorts[birth] + 1]
-            )
-            prefetch(w.adults, s.women[birth])
-        tried, waiting = waiting, 0
-        for place in range(tried):
-            birth = s.pending[place]
-            woman, date = w.adults[s.women[birth]], np.float64(s.dates[birth])
-            accepts = 255 * uniform(s) < _chance(w, woman, date)
-            woman.ready = NEVER if accepts else woman.ready
-            s.pending[waiting] = birth
-            waiting += not accepts
-        if waiting == 0:
-            return
-    for birth in s.pending[:waiting]:
-        s.women[birth] = _any_mother(w, as_int(cohorts[birth]), np.float64(s.dates[birth]))
-        if s.women[birth] != NOBODY:
-            w.adults[s.women[birth]].ready = NEVER
-
-
-@inlined
-def _chance(w: World, woman: Record, date: float) -> float:
-    return _weight(w, woman, date) * w.state.hiv_fertility[_age_group(date - woman.birth), woman.hiv]
-
-
-@compiled
-def _any_mother(w: World, cohort: int, date: float) -> int:
-    """When a cohort has nobody ready, try nearby cohorts, then cut a rest short: the schedule comes first."""
-    oldest, youngest = cohorts_aged(w, YOUNGEST_MOTHER, OLDEST_MOTHER)
-    for reach, rested in ((4, True), (4, False), (20, False)):
-        first = w.first_slot[FEMALE, max(cohort - reach, oldest)]
-        last = w.first_slot[FEMALE, min(cohort + reach + 1, youngest)]
-        for _ in range(TRIES):
-            slot = between(w.state, first, last)
-            woman = w.adults[slot]
-            if rested:
-                if 255 * uniform(w.state) < _chance(w, woman, date):
-                    return slot
-            elif (
-                woman.death > date
-                and woman.ready < NEVER
-                and (
-                    woman.last_child == NOBODY or w.people[woman.last_child].birth + SHORTEST_INTERVAL <= date
-                )
-            ):
-                return slot
-    return NOBODY
 
 
 @inlined
@@ -195,31 +121,3 @@ def _child_risk(w: World, child: Record, mother: Record) -> float:
     risk *= rules.young_mother if age < 20 else rules.old_mother if age >= 35 else 1.0
     risk *= rules.hiv_exposed if mother.infected <= child.birth else 1.0
     return risk * (rules.group_risk if child.group else 1.0)
-
-
-@compiled
-def weigh_hiv_fertility(w: World) -> None:
-    """Set the weights that give infected women the scenario's relative fertility.
-
-    The ratio itself would not do, because women who have fewer births are more often ready for one.
-    """
-    s = w.state
-    for group in range(7):
-        oldest, youngest = cohorts_aged(w, 15 + 5 * group, 20 + 5 * group)
-        for hiv in range(3):
-            s.mean_weight[hiv, 0] = s.mean_weight[hiv, 1] = 0
-        for slot in range(w.first_slot[FEMALE, oldest], w.first_slot[FEMALE, youngest]):
-            woman = w.adults[slot]
-            prefetch(w.adults, slot + 64)
-            s.mean_weight[woman.hiv, 0] += _weight(w, woman, s.t)
-            s.mean_weight[woman.hiv, 1] += woman.death > s.t
-        usual = (s.mean_weight[UNINFECTED, 0] + 1) / (s.mean_weight[UNINFECTED, 1] + 1)
-        s.hiv_fertility[group, UNINFECTED] = largest = 1.0
-        for hiv in (UNTREATED, TREATED):
-            # Five women of the usual weight steady the mean of a handful.
-            mean = (s.mean_weight[hiv, 0] + 5 * usual) / (s.mean_weight[hiv, 1] + 5)
-            s.hiv_fertility[group, hiv] = min(w.rules.hiv_fertility[hiv - 1, group] * usual / mean, 6.0)
-            if s.mean_weight[hiv, 1] > 0:
-                largest = max(largest, s.hiv_fertility[group, hiv])
-        for hiv in range(3):
-            s.hiv_fertility[group, hiv] /= largest

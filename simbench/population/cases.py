@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from simbench.population.compiling import as_int, compiled, inlined, prefetch
+import numpy as np
+
+from simbench.population.compiling import compiled, prefetch
 from simbench.population.draws import uniform
 from simbench.population.infection import total_weight, weigh_case
-from simbench.population.records import ELIGIBLE, PICKS, Record, World
+from simbench.population.records import World
 
 
 @compiled
@@ -25,29 +27,18 @@ def review_cases(w: World) -> None:
 
 
 @compiled
-def pick_cases(w: World, kind: int, first: int, last: int) -> None:
-    """Fill `picks` with cases from a range, drawn by weight. The searches advance together, so that their
+def pick_cases(w: World, kind: int, cases: tuple[int, int], count: int) -> None:
+    """Begin `picks` with cases from a range, drawn by weight. The searches advance together, so that their
     waits for memory overlap."""
     s, totals = w.state, w.weights[kind]
-    low, high = total_weight(w, kind, first), total_weight(w, kind, last)
-    for pick in range(PICKS):
-        s.picks[pick], s.sought[pick] = first, low + (high - low) * uniform(s)
-    span = last - first
+    low, high = total_weight(w, kind, cases[0]), total_weight(w, kind, cases[1])
+    for pick in range(count):
+        s.picks[pick], s.sought[pick] = cases[0], low + (high - low) * uniform(s)
+    span = cases[1] - cases[0]
     while span > 1:
         half = span >> 1
-        for pick in range(PICKS):
-            s.picks[pick] += half * int(totals[s.picks[pick] + half - 1] <= s.sought[pick])
+        for pick in range(count):
+            s.picks[pick] += half * int(totals[np.uint64(s.picks[pick] + half - 1)] <= s.sought[pick])
         span -= half
-    for pick in range(PICKS):
-        case = w.cases[s.picks[pick]]
-        prefetch(w.adults, case.slot)
-        if kind == ELIGIBLE:
-            prefetch(w.people, case.row)
-
-
-@inlined
-def next_case(w: World, kind: int, first: int, last: int, attempt: int) -> Record:
-    """The case for the next of a run of attempts, counted from 0."""
-    if attempt % PICKS == 0:
-        pick_cases(w, as_int(kind), as_int(first), last)
-    return w.cases[w.state.picks[attempt % PICKS]]
+    for pick in range(count):
+        prefetch(w.cases, s.picks[pick])

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from simbench.population.compiling import inlined
+from simbench.population.compiling import compiled, inlined
 from simbench.population.records import QUANTILES, Record
 
 U = np.uint64
+TAIL = 7.69711747013104972
+"""Where the tail begins, for the ziggurat's layers to close at the top."""
 
 
 @inlined
@@ -26,14 +28,42 @@ def bits(state: Record) -> Any:
 
 
 @inlined
+def _share(draw: Any) -> Any:
+    return (np.int64(draw >> U(12)) + 0.5) * 2.0**-52
+
+
+@inlined
 def uniform(state: Record) -> Any:
     """Strictly between 0 and 1."""
-    return (np.int64(bits(state) >> U(12)) + 0.5) * 2.0**-52
+    return _share(bits(state))
+
+
+def _ziggurat() -> Any:
+    """The widths of 256 layers of equal area that cover exp(-x). The first includes the tail."""
+    widths, area = [TAIL + 1, TAIL], (TAIL + 1) * math.exp(-TAIL)
+    for _ in range(254):
+        widths.append(-math.log(math.exp(-widths[-1]) + area / widths[-1]))
+    return np.array([*widths, 0.0])
+
+
+WIDTHS = _ziggurat()
 
 
 @inlined
 def exponential(state: Record) -> Any:
-    return np.float64(-math.log(uniform(state)))
+    """Marsaglia and Tsang's (2000) ziggurat, which needs no logarithm for 98% of draws."""
+    draw = bits(state)
+    layer = np.int64(draw & U(255))
+    x = _share(draw) * WIDTHS[layer]
+    return x if x < WIDTHS[layer + 1] else _beyond_layer(state, layer, x)
+
+
+@compiled
+def _beyond_layer(state: Record, layer: int, x: Any) -> Any:
+    low, high = math.exp(-WIDTHS[layer]), math.exp(-WIDTHS[layer + 1])
+    if layer > 0 and low + uniform(state) * (high - low) < math.exp(-x):
+        return x
+    return np.float64((TAIL if layer == 0 else 0.0) - math.log(uniform(state)))
 
 
 @inlined
@@ -49,6 +79,13 @@ def poisson(state: Record, mean: float) -> int:
 def between(state: Record, low: int, high: int) -> Any:
     """An integer from `low` up to but excluding `high`."""
     return low + ((np.int64(bits(state) >> U(32)) * (high - low)) >> 32)
+
+
+@inlined
+def candidate(state: Record, low: int, high: int) -> tuple[Any, Any]:
+    """From the two halves of one draw: an integer as from `between`, and a share from 0 to test it by."""
+    draw = bits(state)
+    return low + ((np.int64(draw >> U(32)) * (high - low)) >> 32), np.int64(draw & U(2**24 - 1)) * 2.0**-24
 
 
 @inlined

@@ -98,6 +98,7 @@ def _found(
         weights=seldom_full(2 * room, float).reshape(2, room),
         risks=seldom_full(room, float),
         queue=seldom_full(room, np.int32),
+        searches=np.zeros(records.BLOCK, records.SEARCH),
     )
 
 

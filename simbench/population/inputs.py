@@ -132,7 +132,7 @@ def _families(scenario: Scenario) -> dict[str, Any]:
         "fecundity": 255 * fecundity / fecundity.max(),
         "rest": special.gammaincinv(REST_SHAPE, SHARES) / REST_SHAPE,
         "replacement": fertility.replacement,
-        "outside_fertility": unions.outside_fertility if unions.enabled else 1.0,
+        "union_fertility": np.array([unions.outside_fertility if unions.enabled else 1.0, 1.0]) / 255,
         "union_years": 1 / max(unions.dissolution, 1 / FOREVER),
         "union_ages": special.expit((AGES - unions.age) / 1.5) * np.exp(-np.maximum(AGES - 30, 0) / 10),
         "age_gap": unions.age_gap + unions.age_gap_sd * gap,

@@ -8,13 +8,14 @@ from typing import Any
 from numba import njit
 
 from simbench.population.adults import come_of_age, count_off_deaths
-from simbench.population.births import give_births, weigh_hiv_fertility
+from simbench.population.births import give_births
 from simbench.population.cases import review_cases
 from simbench.population.childhood import SEGMENTS, draw_child_deaths
 from simbench.population.compiling import as_int, fingerprint, inlined
 from simbench.population.deaths import draw_later_deaths
 from simbench.population.migration import migrate
 from simbench.population.mixing import balance_mixing
+from simbench.population.mothers import weigh_hiv_fertility
 from simbench.population.records import World
 from simbench.population.stocks import carry_stocks
 from simbench.population.transmission import spread

@@ -21,9 +21,9 @@ MONTHS = 12 * OLDEST
 ACUTE_YEARS, LATE_YEARS = 0.25, 1.0
 
 BLOCK = 256
-"""Births or unions that are placed together, so that their waits for memory overlap."""
+"""Births, unions or contacts that are placed together, so that their waits for memory overlap."""
 PICKS = 32
-"""Likewise, cases that are drawn together."""
+"""Likewise, cases that start or stop ART."""
 QUANTILES = 1024
 RISK_GRADES, FRAILTY_POINTS = 64, 128
 RING = 160
@@ -109,6 +109,19 @@ NURSLING = np.dtype(
 )
 """Uninfected children who are breastfed by an infected mother."""
 
+SEARCH = np.dtype(
+    [
+        ("date", "f8"),
+        ("first", "i4"),  # the slots searched are from `first` up to `last`
+        ("last", "i4"),
+        ("slot", "i4"),  # the adult being tried, and at the end the one found
+        ("source", "i4"),  # of a contact, in `cases`
+        ("draw", "f4"),  # a mother's chance must exceed it
+        ("kind", "i4"),  # a mother's age group, or the kind of partner sought
+    ]
+)
+"""A birth in search of a mother, or a contact in search of a partner."""
+
 STATE = np.dtype(
     [
         ("random", "u8", 4),
@@ -130,14 +143,14 @@ STATE = np.dtype(
         ("pmtct_owed", "f8"),
         ("unplaced_births", "i8"),
         ("unplaced_arrivals", "i8"),
-        ("picks", "i8", PICKS),
-        ("sought", "f8", PICKS),
+        ("picks", "i8", BLOCK),
+        ("sought", "f8", BLOCK),
         ("dates", "f4", BLOCK),
         ("women", "i4", BLOCK),
         ("men", "i4", BLOCK),
         ("pending", "i4", BLOCK),
         ("hiv_fertility", "f8", (7, 3)),
-        ("mean_weight", "f8", (3, 2)),
+        ("weighed", "f8", (2, 3)),
         ("sources", "f8", (2, CONTACT_AGES)),  # this and the next six: see mixing.py
         ("by_spouse", "f8", (2, CONTACT_AGES)),
         ("infections", "f8", 2),
@@ -184,3 +197,5 @@ class World(NamedTuple):
     """Working space for the relative risks of one step's births."""
     queue: Any
     """Working space for this step's offers of a union, and for the cohorts of its births' mothers."""
+    searches: Any
+    """Working space for a block of births or contacts."""

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+from typing import Any
+
+import numpy as np
 
 from simbench.population.adults import cohorts_aged, living_15_49, slots_born
-from simbench.population.cases import next_case
+from simbench.population.cases import pick_cases
 from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import between, moment, poisson, uniform
 from simbench.population.infection import contacts, infect, infectiousness, total_weight
 from simbench.population.ledger import SEXUAL
 from simbench.population.mixing import YOUNGEST, note_infection, partner_age
 from simbench.population.records import (
+    BLOCK,
     CONTACT_AGES,
     INFECTED_15_49,
     INFECTIOUS,
@@ -24,6 +28,9 @@ from simbench.population.records import (
 from simbench.population.vertical import expose_nursling
 
 TRIES = 100
+SPOUSE = 2
+"""The other kinds of partner are 0 and 1, for low and high risk."""
+UNLIMITED = 1e15
 LONGEST_NURSING = 7.0
 """Beyond the longest breastfeeding that the settings allow."""
 
@@ -50,15 +57,23 @@ def _infect_until(w: World, wanted: float, sources: int) -> None:
 
     Where there are none, or none can infect anyone, the infections come from outside.
     """
-    for imported in (total_weight(w, INFECTIOUS, sources) == 0, True):
-        for attempt in range(TRIES * int(wanted - w.stocks[w.state.step, INFECTED_15_49] + 0.5)):
-            if imported:
-                date = moment(w.state)
-                _expose(w, _first_case(w, date), date, False)
-            else:
-                _contact(w, next_case(w, INFECTIOUS, 0, sources, attempt))
-            if w.stocks[w.state.step, INFECTED_15_49] >= wanted - 0.5:
+    tries = TRIES * _needed(w, wanted) if total_weight(w, INFECTIOUS, sources) > 0 else 0
+    while tries > 0 and _needed(w, wanted) > 0:
+        count = min(BLOCK, 4 + 4 * _needed(w, wanted))
+        _make_contacts(w, (as_int(0), sources), count, wanted)
+        tries -= count
+    for _ in range(TRIES * _needed(w, wanted)):
+        date = moment(w.state)
+        slot = _first_case(w, date)
+        if slot != NOBODY and _susceptible(w.adults[slot], date):
+            _transmit(w, slot, date, np.bool_(False))
+            if _needed(w, wanted) <= 0:
                 return
+
+
+@inlined
+def _needed(w: World, wanted: float) -> int:
+    return int(wanted - w.stocks[w.state.step, INFECTED_15_49] + 0.5)
 
 
 @inlined
@@ -68,51 +83,98 @@ def _run_free(w: World, intensity: float) -> None:
     while first < s.cases:
         last = s.cases
         weight = total_weight(w, INFECTIOUS, last) - total_weight(w, INFECTIOUS, first)
-        for attempt in range(poisson(s, intensity * weight)):
-            _contact(w, next_case(w, INFECTIOUS, first, last, attempt))
+        for left in range(poisson(s, intensity * weight), 0, -BLOCK):
+            _make_contacts(w, (first, last), min(left, BLOCK), UNLIMITED)
         first = last
 
 
 @compiled
-def _contact(w: World, source: Record) -> None:
-    """Perhaps make one infectious contact."""
-    s = w.state
-    date = moment(s)
-    if source.slot == NOBODY or not source.infected < date < source.death:
-        return
-    if uniform(s) * source.most_infectious > infectiousness(w, source, date, date):
-        return
-    spouse, outside = contacts(w, source)
-    if uniform(s) * (spouse + outside) > spouse:
-        _expose(w, _outside_partner(w, source, date), date, False)
-    elif w.adults[source.slot].parted > date:
-        _expose(w, as_int(w.adults[source.slot].spouse), date, True)
-
-
-@inlined
-def _expose(w: World, slot: int, date: float, by_spouse: bool) -> None:
-    if slot != NOBODY and w.adults[slot].hiv == UNINFECTED and w.adults[slot].death > date:
-        adult = w.adults[slot]
-        nursing = adult.ready > date - LONGEST_NURSING
+def _make_contacts(w: World, sources: tuple[int, int], count: int, wanted: float) -> None:
+    """Try for a block of infectious contacts from a range of cases. Stop when `wanted` adults are infected."""
+    s, size = w.state, 0
+    pick_cases(w, as_int(INFECTIOUS), sources, count)
+    for pick in range(count):
+        search, source = w.searches[size], w.cases[s.picks[pick]]
+        search.source, search.date = s.picks[pick], moment(s)
+        prefetch(w.adults, source.slot)
+        size += _infectious(w, source, search.date)
+    _find_partners(w, size)
+    count = 0
+    for place in range(size):
+        search = w.searches[place]
+        if search.slot != NOBODY:
+            s.pending[count] = place
+            count += _susceptible(w.adults[search.slot], search.date)
+    for place in range(count):
+        adult = w.adults[w.searches[s.pending[place]].slot]
+        prefetch(w.people, adult.row)
+        prefetch(w.people, adult.last_child)
         prefetch(w.adults, adult.spouse)
-        prefetch(w.people, adult.last_child if nursing else adult.row)
-        infect(w, as_int(adult.row), date, as_int(SEXUAL))
-        note_infection(w, w.people[adult.row].sex, date - adult.birth, by_spouse)
-        if nursing:
-            expose_nursling(w, as_int(adult.last_child), date)
+    for place in range(count):
+        search = w.searches[s.pending[place]]
+        if _needed(w, wanted) > 0 and _susceptible(w.adults[search.slot], search.date):
+            _transmit(w, as_int(search.slot), search.date, search.kind == SPOUSE)
 
 
 @inlined
-def _outside_partner(w: World, source: Record, date: float) -> int:
-    s, rules = w.state, w.rules
+def _infectious(w: World, source: Record, date: float) -> bool:
+    """Sources are drawn by the most that they can be infectious, and accepted by what they are."""
+    active = (source.slot != NOBODY) & (source.infected < date) & (date < source.death)
+    return active & (uniform(w.state) * source.most_infectious <= infectiousness(w, source, date, date))
+
+
+@inlined
+def _susceptible(adult: Record, date: float) -> bool:
+    return (adult.hiv == UNINFECTED) & (adult.death > date)
+
+
+@compiled
+def _transmit(w: World, slot: int, date: float, by_spouse: Any) -> None:
+    adult = w.adults[slot]
+    infect(w, as_int(adult.row), date, as_int(SEXUAL))
+    note_infection(w, w.people[adult.row].sex, date - adult.birth, by_spouse)
+    if adult.ready > date - LONGEST_NURSING:
+        expose_nursling(w, as_int(adult.last_child), date)
+
+
+@inlined
+def _find_partners(w: World, size: int) -> None:
+    """Give each contact a partner, or NOBODY. Outside ones are tried until one is of the kind sought."""
+    s, waiting = w.state, 0
+    for place in range(size):
+        s.pending[waiting] = place
+        waiting += _begin_search(w, w.searches[place])
+    for _ in range(TRIES):
+        for place in range(waiting):
+            search = w.searches[s.pending[place]]
+            search.slot = between(s, search.first, search.last)
+            prefetch(w.adults, search.slot)
+        tried, waiting = waiting, 0
+        for place in range(tried):
+            search = w.searches[s.pending[place]]
+            partner = w.adults[search.slot]
+            s.pending[waiting] = s.pending[place]
+            waiting += (int(partner.high_risk) != search.kind) | (partner.death <= search.date)
+        if waiting == 0:
+            return
+    for place in range(waiting):
+        w.searches[s.pending[place]].slot = NOBODY
+
+
+@inlined
+def _begin_search(w: World, search: Record) -> bool:
+    """Choose the spouse, or an outside partner's age and risk group. Says if there is anyone to look for."""
+    s, source, date = w.state, w.cases[search.source], search.date
+    spouse, outside = contacts(w, source)
+    if uniform(s) * (spouse + outside) <= spouse:
+        adult = w.adults[source.slot]
+        search.kind, search.slot = SPOUSE, adult.spouse if adult.parted > date else NOBODY
+        prefetch(w.adults, adult.spouse)
+        return False
     age = partner_age(w, source.sex, min(max(int(date - source.birth), YOUNGEST), CONTACT_AGES - 1))
-    first, last = slots_born(w, 1 - source.sex, date - age)
-    high_risk = uniform(s) < rules.high_risk_partner[int(source.high_risk)]
-    for _ in range(TRIES if last > first else 0):
-        slot = between(s, first, last)
-        if (w.adults[slot].high_risk == high_risk) & (w.adults[slot].death > date):
-            return slot
-    return NOBODY
+    search.first, search.last = slots_born(w, 1 - source.sex, date - age)
+    search.kind, search.slot = uniform(s) < w.rules.high_risk_partner[int(source.high_risk)], NOBODY
+    return search.last > search.first
 
 
 @inlined

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.cases import next_case
+from simbench.population.cases import pick_cases
 from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.deaths import reschedule_death
 from simbench.population.draws import between, exponential, moment, poisson, uniform
@@ -37,7 +37,7 @@ def treat(w: World) -> None:
         _stop_some(w, poisson(s, w.rules.dropout * (s.next_t - s.t) * s.cases))
     total = total_weight(w, ELIGIBLE, s.cases)
     for attempt in range(TRIES * int(_shortfall(w) + 0.5) if total > 0 else 0):
-        case, date = next_case(w, ELIGIBLE, 0, s.cases, attempt), moment(s)
+        case, date = _next_case(w, attempt), moment(s)
         if case.untreated_since < date < case.death and uniform(s) * case.most_eligible < eligibility(
             w, case, date
         ):
@@ -47,6 +47,18 @@ def treat(w: World) -> None:
     if w.trends[s.step].art < w.trends[max(s.step - 1, 0)].art:  # coverage may fall faster than dropout
         for _ in range(TRIES * int(-_shortfall(w))):
             _stop_some(w, as_int(_shortfall(w) <= -1))
+
+
+@inlined
+def _next_case(w: World, attempt: int) -> Record:
+    """The case for the next of a run of attempts, counted from 0."""
+    s = w.state
+    if attempt % PICKS == 0:
+        pick_cases(w, as_int(ELIGIBLE), (as_int(0), s.cases), as_int(PICKS))
+        for pick in range(PICKS):
+            prefetch(w.adults, w.cases[s.picks[pick]].slot)
+            prefetch(w.people, w.cases[s.picks[pick]].row)
+    return w.cases[s.picks[attempt % PICKS]]
 
 
 @inlined
