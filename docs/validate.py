@@ -58,6 +58,16 @@ def annual_series(tables: dict[str, pd.DataFrame], truth: Truth) -> Iterator[Row
             yield measure, source, year, value / scale, truth.value(measure, "both", year + 0.5)
 
 
+def young_adults(tables: dict[str, pd.DataFrame], ledger: Ledger) -> Iterator[Row]:
+    table = tables["unaids_recent_annual"].set_index("year")
+    for year in YEARS:
+        people = _aged(ledger, year + 0.5, "15-24")
+        for number, sex in enumerate(SEXES):
+            infected = ledger.infected[people[ledger.sex[people] == number]] <= year + 0.5
+            outside = table.loc[year, f"prev_{sex}_15_24_pct"] / 100
+            yield f"hiv_prevalence 15-24 {sex}", "UNAIDS", year, outside, infected.mean()
+
+
 def periods(tables: dict[str, pd.DataFrame], truth: Truth) -> Iterator[Row]:
     table = tables["wpp2024_period_summary"].set_index("period")
     for start in range(1990, 2020, 5):
@@ -118,6 +128,7 @@ def compare(country: str, reference: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = [
         *targets(scenario, truth),
         *annual_series(tables, truth),
+        *young_adults(tables, ledger),
         *periods(tables, truth),
         *aids_deaths(tables, ledger),
         *prevalence_by_age(tables, ledger),

@@ -59,7 +59,7 @@ def exponential(state: Record) -> Any:
 
 
 @compiled
-def _beyond_layer(state: Record, layer: int, x: Any) -> Any:
+def _beyond_layer(state: Record, layer: Any, x: Any) -> Any:
     low, high = math.exp(-WIDTHS[layer]), math.exp(-WIDTHS[layer + 1])
     if layer > 0 and low + uniform(state) * (high - low) < math.exp(-x):
         return x

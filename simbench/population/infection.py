@@ -10,6 +10,7 @@ from simbench.population.draws import exponential, quantile, uniform
 from simbench.population.ledger import PERINATAL, SEXUAL
 from simbench.population.records import (
     ACUTE_YEARS,
+    ADVANCED,
     ELIGIBLE,
     INFECTIOUS,
     LATE_YEARS,
@@ -46,9 +47,7 @@ def infect(w: World, row: int, date: float, route: int) -> None:
 def contacts(w: World, case: Record) -> tuple[float, float]:
     """Relative rates of contact with a spouse, if there is one, and with others."""
     age = int(max(w.state.next_review - 0.25 - case.birth, 0.0))
-    return w.rules.spouse_contacts[case.sex, age], w.rules.outside_contacts[
-        int(case.high_risk), case.sex, age
-    ]
+    return w.rules.spouse_contacts[age], w.rules.outside_contacts[int(case.high_risk), case.sex, age]
 
 
 @inlined
@@ -79,10 +78,11 @@ def weigh_case(w: World, index: int) -> None:
     spouse, outside = contacts(w, case)
     case.most_infectious = infectiousness(w, case, s.t, s.next_review)
     case.most_eligible = max(eligibility(w, case, s.t), eligibility(w, case, s.next_review))
-    w.weights[INFECTIOUS, index] = total_weight(w, INFECTIOUS, index) + case.most_infectious * (
-        spouse + outside
-    )
+    weight = case.most_infectious * w.trends[s.step].by_sex[case.sex] * (spouse + outside)
+    w.weights[INFECTIOUS, index] = total_weight(w, INFECTIOUS, index) + weight
     w.weights[ELIGIBLE, index] = total_weight(w, ELIGIBLE, index) + case.most_eligible
+    if (case.slot != NOBODY) & (case.art_since == NEVER) & advanced(w, case, s.next_review - 0.25):
+        w.adults[case.slot].hiv = ADVANCED
 
 
 @inlined

@@ -67,7 +67,7 @@ def _records(columns: Mapping[str, Any]) -> Any:
 def _trends(scenario: Scenario) -> dict[str, Floats]:
     """Flows are read at the middle of each step, and stocks at its end."""
     population, pmtct, art, migration = scenario.population, scenario.pmtct, scenario.art, scenario.migration
-    step = 1 / population.steps_per_year
+    transmission, step = scenario.hiv.transmission, 1 / population.steps_per_year
     middle = (
         population.start
         + (np.arange((population.end - population.start) * population.steps_per_year) + 0.5) * step
@@ -79,12 +79,14 @@ def _trends(scenario: Scenario) -> dict[str, Floats]:
         "immigration": migration.immigration.at(middle) * migration.enabled,
         "emigration": migration.emigration.at(middle) * migration.enabled,
         "prevalence": prevalence_curve(scenario, middle + step / 2),
-        "intensity": scenario.hiv.transmission.intensity.at(middle),
+        "intensity": transmission.intensity.at(middle),
+        "by_sex": np.column_stack([np.ones_like(middle), transmission.male_to_female.at(middle)]),
         "pmtct": pmtct.coverage.at(middle) * pmtct.enabled,
         "nevirapine": pmtct.nevirapine_share.at(middle),
         "triple": pmtct.triple_share.at(middle),
         "art": art.coverage.at(middle + step / 2) * art.enabled,
         "advanced_priority": art.advanced_priority.at(np.floor(middle) + 0.5),  # level between reviews
+        "later_art_mortality": art.later_mortality.at(middle),
         "cotrimoxazole": art.cotrimoxazole.at(middle) * art.enabled,
     }
 
@@ -171,6 +173,7 @@ def _infection(scenario: Scenario) -> dict[str, Any]:
         "survival_scale": hiv.survival.scale,
         "survival_per_year": hiv.survival.per_year_of_age,
         "child_survival": _child_survival(hiv.child_survival),
+        "advanced_fertility": hiv.advanced_fertility,
         "hiv_fertility": (hiv.fertility, scenario.art.fertility),
     }
 
@@ -180,6 +183,7 @@ def _vertical(scenario: Scenario) -> dict[str, Any]:
     perinatal, monthly = np.transpose(
         [
             (vertical.perinatal, vertical.monthly),
+            ((vertical.perinatal + vertical.perinatal_advanced) / 2, vertical.monthly),
             (vertical.perinatal_advanced, vertical.monthly),
             pmtct.nevirapine,
             pmtct.dual,

@@ -14,12 +14,13 @@ from simbench.population.compiling import compiled, inlined
 from simbench.population.draws import first_above, uniform
 from simbench.population.records import CONTACT_AGES, RING, World
 
-YOUNGEST = 14
+YOUNGEST = 15
 ROUNDS = 15
-MEMORY = 0.3
-"""The weight that last year's sources keep."""
-PRIOR_SOURCES = 30.0
-"""Sources assumed in each sex's own pattern, which steady the first years."""
+LEAST_MEMORY, MANY = 0.3, 2000.0
+"""Counts keep this weight from one year to the next if they are many, and more if they are few."""
+FEWEST = 30.0
+"""Sources are made up to this many in each sex's own pattern, which steadies the first years. Adding them
+every year would make a small epidemic older than a large one."""
 LEAST_OUTSIDE = 0.1
 OLD_AGE_DECLINE = 0.04
 """Assumed fall in numbers with each year of age near and over 50, where the living are not counted."""
@@ -40,14 +41,22 @@ def note_infection(w: World, sex: int, age: float, by_spouse: bool) -> None:
     w.state.by_spouse[sex, min(int(age), CONTACT_AGES - 1)] += by_spouse
 
 
+@inlined
+def _memory(count: float) -> float:
+    return max(1 - count / MANY, LEAST_MEMORY)
+
+
 @compiled
 def balance_mixing(w: World) -> None:
     s = w.state
     for sex in range(2):
         _set_pattern(w, sex)
     for sex in range(2):
+        sources = 0.0
         for age in range(YOUNGEST, CONTACT_AGES):
-            s.sources[sex, age] += PRIOR_SOURCES * s.pattern[sex, age]
+            sources += s.sources[sex, age]
+        for age in range(YOUNGEST, CONTACT_AGES):
+            s.sources[sex, age] += max(FEWEST - sources, 0.1) * s.pattern[sex, age]
             s.appeal[age] = s.pattern[1 - sex, age]
         for _ in range(ROUNDS):
             _rescale(w, sex)
@@ -56,7 +65,7 @@ def balance_mixing(w: World) -> None:
             for other in range(YOUNGEST, CONTACT_AGES):
                 total += w.rules.nearness[abs(age - other)] * s.appeal[other]
                 s.partners[sex, age, other] = total
-            s.sources[sex, age] *= MEMORY
+            s.sources[sex, age] *= _memory(sources)
 
 
 @inlined
@@ -72,13 +81,11 @@ def _set_pattern(w: World, sex: int) -> None:
         )
         total += s.pattern[sex, age]
     for age in range(YOUNGEST, CONTACT_AGES):
-        share, by_spouse = (
-            s.pattern[sex, age] / total,
-            s.by_spouse[sex, age] / (s.infections[sex] + PRIOR_SOURCES),
-        )
+        share = s.pattern[sex, age] / total
+        by_spouse = s.by_spouse[sex, age] / max(s.infections[sex], FEWEST)
         s.pattern[sex, age] = max(share - by_spouse, LEAST_OUTSIDE * share)
-        s.by_spouse[sex, age] *= MEMORY
-    s.infections[sex] *= MEMORY
+        s.by_spouse[sex, age] *= _memory(s.infections[sex])
+    s.infections[sex] *= _memory(s.infections[sex])
 
 
 @inlined

@@ -9,6 +9,7 @@ from simbench.population.compiling import compiled, inlined, prefetch
 from simbench.population.draws import candidate
 from simbench.population.ledger import FEMALE
 from simbench.population.records import (
+    ADVANCED,
     GESTATION,
     NOBODY,
     SHORTEST_INTERVAL,
@@ -100,18 +101,24 @@ def weigh_hiv_fertility(w: World) -> None:
 
     The ratio itself would not do, because women who have fewer births are more often ready for one.
     """
-    s = w.state
+    s, rules = w.state, w.rules
     for group in range(7):
         weights, women = _total_weights(w, group)
         usual = (weights[UNINFECTED] + 1 / 255) / (women[UNINFECTED] + 1)
+        advanced_share = women[ADVANCED] / max(women[UNTREATED] + women[ADVANCED], 1.0)
+        early = rules.hiv_fertility[0, group] / (1 + advanced_share * (rules.advanced_fertility - 1))
         s.hiv_fertility[group, UNINFECTED] = largest = 1.0
-        for hiv in (UNTREATED, TREATED):
+        for hiv, ratio in (
+            (UNTREATED, early),
+            (ADVANCED, early * rules.advanced_fertility),
+            (TREATED, rules.hiv_fertility[1, group]),
+        ):
             # Five women of the usual weight steady the mean of a handful.
             mean = (weights[hiv] + 5 * usual) / (women[hiv] + 5)
-            s.hiv_fertility[group, hiv] = min(w.rules.hiv_fertility[hiv - 1, group] * usual / mean, 6.0)
+            s.hiv_fertility[group, hiv] = min(ratio * usual / mean, 6.0)
             if women[hiv] > 0:
                 largest = max(largest, s.hiv_fertility[group, hiv])
-        for hiv in range(3):
+        for hiv in range(4):
             s.hiv_fertility[group, hiv] /= largest
 
 
@@ -123,7 +130,7 @@ def _total_weights(w: World, group: int) -> tuple[Any, Any]:
     first, last = w.first_slot[FEMALE, oldest], w.first_slot[FEMALE, youngest]
     stride = 1 + (last - first) // MOST_WEIGHED
     weights, women = s.weighed[0], s.weighed[1]
-    for hiv in range(3):
+    for hiv in range(4):
         weights[hiv] = women[hiv] = 0
     for slot in range(first, last, stride):
         woman = w.adults[slot]

@@ -29,7 +29,8 @@ RISK_GRADES, FRAILTY_POINTS = 64, 128
 RING = 160
 """Quarter-year cohorts are counted from age 12 to 50, so counts can be reused after this many."""
 
-UNINFECTED, UNTREATED, TREATED = 0, 1, 2
+UNINFECTED, UNTREATED, TREATED, ADVANCED = 0, 1, 2, 3
+"""An adult's HIV state. The untreated become ADVANCED at the review nearest to the date."""
 INFECTED, INFECTED_15_49, ON_ART = 0, 1, 2
 INFECTIOUS, ELIGIBLE = 0, 1
 RUNNING, FULL, NO_MEN, OFF_TARGET = 0, 1, 2, 3
@@ -149,8 +150,8 @@ STATE = np.dtype(
         ("women", "i4", BLOCK),
         ("men", "i4", BLOCK),
         ("pending", "i4", BLOCK),
-        ("hiv_fertility", "f8", (7, 3)),
-        ("weighed", "f8", (2, 3)),
+        ("hiv_fertility", "f8", (7, 4)),
+        ("weighed", "f8", (2, 4)),
         ("sources", "f8", (2, CONTACT_AGES)),  # this and the next six: see mixing.py
         ("by_spouse", "f8", (2, CONTACT_AGES)),
         ("infections", "f8", 2),

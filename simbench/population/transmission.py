@@ -90,7 +90,7 @@ def _run_free(w: World, intensity: float) -> None:
 
 @compiled
 def _make_contacts(w: World, sources: tuple[int, int], count: int, wanted: float) -> None:
-    """Try for a block of infectious contacts from a range of cases. Stop when `wanted` adults are infected."""
+    """Try for a block of contacts from a range of cases. Stop when `wanted` adults are infected."""
     s, size = w.state, 0
     pick_cases(w, as_int(INFECTIOUS), sources, count)
     for pick in range(count):

@@ -83,14 +83,20 @@ def _start(w: World, case: Record, date: float) -> None:
 
 @inlined
 def _survival_on_art(w: World, case: Record, date: float) -> float:
-    """Death rates are level in each of the first two half-years, and from then on."""
+    """Death rates are level in each of the first two half-years, and in each later year up to the end."""
     rates = w.rules.art_mortality[int(advanced(w, case, date))]
     hazard = exponential(w.state) / (w.rules.male_art_mortality if case.sex == MALE else 1.0)
     for half in range(2):
         if hazard < rates[half] / 2:
             return half / 2 + hazard / rates[half]
         hazard -= rates[half] / 2
-    return 1 + hazard / max(rates[2], 1e-9)
+    for years in range(1, int(w.rules.years - date) + 1):
+        step = min(int((date + years + 0.5) * w.rules.steps_per_year), len(w.trends) - 1)
+        rate = rates[2] * w.trends[step].later_art_mortality
+        if hazard < rate:
+            return years + hazard / rate
+        hazard -= rate
+    return w.rules.years + 1.0
 
 
 @inlined

@@ -10,7 +10,8 @@ from simbench.population.infection import advanced, infect
 from simbench.population.ledger import BREASTFEEDING, PERINATAL
 from simbench.population.records import ACUTE_YEARS, GESTATION, NEVER, TREATED, Record, World
 
-NO_DRUGS, NO_DRUGS_ADVANCED, NEVIRAPINE, DUAL, TRIPLE, ART_IN_PREGNANCY, ART_BEFORE = 0, 1, 2, 3, 4, 5, 6
+NO_DRUGS, NEVIRAPINE, DUAL, TRIPLE, ART_IN_PREGNANCY, ART_BEFORE = 0, 3, 4, 5, 6, 7
+"""Rows of the tables of risks. NO_DRUGS has three, for early, middle and advanced disease."""
 
 
 @compiled
@@ -38,7 +39,7 @@ def _regimen(w: World, case: Record, date: float) -> int:
         s.pmtct_owed -= 1
         return ART_BEFORE if case.art_since < date - GESTATION else ART_IN_PREGNANCY
     if now.pmtct < 1 and (now.pmtct == 0 or s.pmtct_owed < uniform(s)):
-        return NO_DRUGS_ADVANCED if advanced(w, case, date) else NO_DRUGS
+        return NO_DRUGS + int(advanced(w, case, date + w.rules.advanced_years)) + int(advanced(w, case, date))
     s.pmtct_owed -= 1
     draw = uniform(s)
     return NEVIRAPINE if draw < now.nevirapine else TRIPLE if draw < now.nevirapine + now.triple else DUAL

@@ -42,9 +42,9 @@ class Transmission(Settings):
     """Infectiousness in the first three months, relative to the chronic stage (Boily et al. 2009)."""
     late: Multiplier = 7.3
     """The same in the last year before an untreated death (Boily et al. 2009; the span is assumed)."""
-    male_to_female: Annotated[float, Field(ge=0.1, le=10, strict=True)] = 1.8
-    """A man's infectiousness relative to a woman's. Derived: the square of 1.35, the ratio of
-    women's incidence to men's in the Spectrum files of Malawi and Botswana around 2000."""
+    male_to_female: Annotated[Trend, within(0.1, 10), AS_TOML] = constant(1.8)
+    """A man's infectiousness relative to a woman's: about the square of the ratio of women's incidence to
+    men's. Derived from a ratio of 1.35, as in the Spectrum files of Malawi and Botswana around 2000."""
     spouse_share: Annotated[float, Field(ge=0, le=0.95, strict=True)] = 0.5
     """Share of contacts that are with the spouse, for someone of 27 of average risk in a union. Assumed."""
     high_risk_share: Annotated[float, Field(ge=0.02, le=0.9, strict=True)] = 0.3
@@ -65,14 +65,15 @@ class Transmission(Settings):
 class AdultSurvival(Settings):
     """Years from a sexual infection to an AIDS death without treatment: a Weibull distribution.
 
-    The defaults are derived from Spectrum's survival net of other causes, since those are simulated too.
+    The defaults are derived: a least-squares fit to Spectrum's survival at four ages of infection. That is
+    net of other causes, which are simulated too.
     """
 
-    shape: Annotated[float, Field(ge=0.5, le=10, strict=True)] = 2.0
+    shape: Annotated[float, Field(ge=0.5, le=10, strict=True)] = 2.05
     """The Weibull shape."""
-    scale: Annotated[float, Field(gt=0, le=100, strict=True)] = 19.3
+    scale: Annotated[float, Field(gt=0, le=100, strict=True)] = 19.7
     """The Weibull scale, in years, is `scale` less `per_year_of_age` times the age at infection."""
-    per_year_of_age: NonNegative = 0.2
+    per_year_of_age: NonNegative = 0.21
     """Ages above 50 count as 50. 0 makes survival the same at all ages."""
 
     @model_validator(mode="after")
@@ -108,10 +109,10 @@ class ChildSurvival(Settings):
 class Vertical(Settings):
     """Transmission from a mother who takes no drugs. Risks are from Walters et al. (2024)."""
 
-    perinatal: Probability = 0.2
-    """By the time of birth. Derived: between the risks at CD4 200-350 and above 350."""
+    perinatal: Probability = 0.166
+    """By the time of birth, in early disease (CD4 over 350)."""
     perinatal_advanced: Probability = 0.334
-    """The same when her disease is advanced (CD4 under 200)."""
+    """The same in advanced disease (CD4 under 200). For as many years before that, the risk is midway."""
     monthly: Annotated[float, Field(ge=0, le=0.5, strict=True)] = 0.0085
     """In each month of breastfeeding."""
     acute: Annotated[float, Field(ge=0, le=0.99, strict=True)] = 0.283
@@ -139,6 +140,9 @@ class Hiv(Settings):
     fertility: ByMothersAge = (1.2, 0.765, 0.706, 0.647, 0.588, 0.529, 0.47)
     """Fertility of untreated infected women relative to the uninfected, at 15-19 to 45-49 (Chen and
     Walker 2010; at 15-19, derived from Spectrum). All ones is off."""
+    advanced_fertility: Annotated[float, Field(ge=0.05, le=1, strict=True)] = 1.0
+    """Fertility in advanced disease relative to that of other untreated women. Together they keep the
+    ratios of `fertility`. 1 is off."""
     transmission: Transmission = Transmission()
     survival: AdultSurvival = AdultSurvival()
     child_survival: ChildSurvival = ChildSurvival()

@@ -66,6 +66,8 @@ class Art(Settings):
     disease. Derived from the bands under CD4 200 in Malawi's Spectrum file."""
     mortality_early: tuple[DeathRate, DeathRate, DeathRate] = (0.042, 0.016, 0.006)
     """The same after starting sooner, from the bands above CD4 200."""
+    later_mortality: Annotated[Trend, within(0, 10), AS_TOML] = constant(1.0)
+    """Multiplies both rates after the first year on ART, which fell as programmes improved. 1 is off."""
     male_mortality: Annotated[float, Field(ge=0.1, le=10, strict=True)] = 1.3
     """Men's death rates on ART relative to women's. Derived from the same file."""
     dropout: Annotated[float, Field(ge=0, le=2, strict=True)] = 0.05

@@ -70,6 +70,7 @@ SCENARIOS = st.fixed_dictionaries(
         "hiv": section(
             prevalence=trend(0, 0.9),
             tolerance=st.just(1.0),
+            advanced_fertility=number(0.05, 1),
             transmission=section(
                 mode=st.sampled_from(["steered", "free"]),
                 intensity=trend(0, 5),
@@ -79,7 +80,12 @@ SCENARIOS = st.fixed_dictionaries(
             vertical=section(perinatal=SHARE, monthly=number(0, 0.5), breastfeeding_months=number(0.1, 36)),
         ),
         "pmtct": section(coverage=trend(0, 1)),
-        "art": section(coverage=trend(0, 1), dropout=number(0, 2), recovery_years=number(0, 20)),
+        "art": section(
+            coverage=trend(0, 1),
+            dropout=number(0, 2),
+            recovery_years=number(0, 20),
+            later_mortality=trend(0, 10),
+        ),
     }
 )
 

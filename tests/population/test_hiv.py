@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from simbench.population.grow import grow
-from simbench.population.ledger import BREASTFEEDING, FEMALE, PERINATAL, SEXUAL, UNKNOWN
+from simbench.population.ledger import BREASTFEEDING, FEMALE, MALE, PERINATAL, SEXUAL, UNKNOWN
 from simbench.scenario.rates import prevalence_curve
 from simbench.truth.period import Truth
 from tests.population.chance import born, country, measure, misses, scenario
@@ -48,10 +48,13 @@ def natural_history(ledger):
         found |= {f"{name} S({t})": net_survival(ledger, rows, ledger.infected[rows], t) for t in (1, 10)}
     rows = exposed_births(ledger)
     mother = ledger.mother[rows]
-    dying = ledger.aids_death[mother] & (ledger.death[mother] < ledger.birth[rows] + 3)
-    well = ledger.death[mother] > ledger.birth[rows] + 3
-    found["at birth, advanced"] = (ledger.route[rows[dying]] == PERINATAL).mean()
-    found["at birth"] = (ledger.route[rows[well]] == PERINATAL).mean()
+    left = ledger.death[mother] - ledger.birth[rows]
+    for name, stage in (
+        ("advanced", ledger.aids_death[mother] & (left < 3)),
+        ("middle", ledger.aids_death[mother] & (left > 3) & (left < 6)),
+        ("early", (left > 6) & (ledger.birth[rows] < ledger.end - 6)),
+    ):
+        found[f"at birth, {name}"] = (ledger.route[rows[stage]] == PERINATAL).mean()
     found["monthly"] = nursing_risk(ledger, rows)
     rows = born(ledger, 1965, 2020)
     since = ledger.infected[ledger.mother[rows]] - ledger.birth[rows]
@@ -70,7 +73,25 @@ def natural_history(ledger):
             (len(rows) - to_infected) / (infected - start).sum(),
         )
         found[f"fertility {low}"] = rates[0] / rates[1]
-    return found
+    return found | {"fertility, advanced": advanced_fertility(ledger)}
+
+
+def advanced_fertility(ledger):
+    """Fertility at 25-29 within 2.5 years of an AIDS death, over that with 3.5 years or more to live."""
+    dates, rates = np.arange(1985.0, 2020), []
+    women = np.flatnonzero((ledger.sex == FEMALE) & np.isfinite(ledger.infected))
+    rows = exposed_births(ledger, 1985, 2020)
+    for dying in (True, False):
+
+        def counted(women, date, dying=dying):
+            age, left = date - ledger.birth[women], ledger.death[women] - date
+            stage = ledger.aids_death[women] & (left > 0) & (left < 2.5) if dying else left > 3.5
+            return (stage & (age >= 25) & (age < 30) & (ledger.infected[women] < date - 0.5)).sum()
+
+        rates.append(
+            counted(ledger.mother[rows], ledger.birth[rows]) / sum(counted(women, d + 0.5) for d in dates)
+        )
+    return rates[0] / rates[1]
 
 
 def child_survival(years, fast):
@@ -85,20 +106,25 @@ def test_untreated_transmission_survival_and_fertility_match_their_settings():
         fertility__tfr=3.0,
         mortality=LOW_MORTALITY,
         hiv__vertical=always_nursed,
+        hiv__advanced_fertility=0.5,
         **EPIDEMIC,
     )
     measured = measure(settings, natural_history)
     expected = {
-        **{f"{age} S({t})": np.exp(-((t / (19.3 - 0.2 * age)) ** 2)) for age in (20, 40) for t in (5, 12)},
+        **{
+            f"{age} S({t})": np.exp(-((t / (19.7 - 0.21 * age)) ** 2.05)) for age in (20, 40) for t in (5, 12)
+        },
         **{
             f"{name} S({t})": child_survival(t, fast)
             for name, fast in (("perinatal", 0.77), ("late", 0.02))
             for t in (1, 10)
         },
-        "at birth": 0.2,
+        "at birth, early": 0.166,
+        "at birth, middle": 0.25,
         "at birth, advanced": 0.334,
         "monthly": 0.0085,
         "acute": 0.283,
+        "fertility, advanced": 0.5,
         "fertility 20": 0.765,
         "fertility 35": 0.588,
     }
@@ -122,9 +148,13 @@ def treatment(ledger):
     died = art.stop == ledger.death[art.person]
     found["dropout"] = (np.isfinite(art.stop) & ~died).sum() / (stop - art.start).sum()
     aids, women = died & ledger.aids_death[art.person], ledger.sex[art.person] == FEMALE
-    for name, low, high in (("early", 0, 0.5), ("later", 1, 99)):
-        years = np.clip(stop - art.start, low, high) - low
-        found[name] = (aids & women & (years > 0) & (years < high - low)).sum() / years[women].sum()
+    for name, first, last in (
+        ("early", art.start, art.start + 0.5),
+        ("later, before 2008", art.start + 1, 2008),
+        ("later, from 2012", np.maximum(art.start + 1, 2012), np.inf),
+    ):
+        years = np.maximum(np.minimum(stop, last) - first, 0)
+        found[name] = (aids & women & (years > 0) & (stop < last)).sum() / years[women].sum()
     rows = exposed_births(ledger, 2000)
     owner = np.full(len(ledger), np.inf)
     np.minimum.at(owner, art.person, art.start)
@@ -138,12 +168,14 @@ def treatment(ledger):
 def test_treatment_matches_its_settings():
     rates = [0.14, 0.058, 0.015]
     art = {"coverage": {"1995": 0.0, "1999": 0.3}, "mortality_early": rates, "cotrimoxazole": 1.0}
+    art["later_mortality"] = {"2009": 2.0, "2010": 1.0}
     pmtct = {"coverage": {"1995": 0.0, "1999": 0.7}, "nevirapine_share": 1.0}
     measured = measure(scenario("stable", art=art, pmtct=pmtct, **EPIDEMIC), treatment)
     expected = {
         "dropout": 0.05,
         "early": 0.14,
-        "later": 0.015,
+        "later, before 2008": 0.03,
+        "later, from 2012": 0.015,
         "nevirapine": 0.083,
         "cotrimoxazole": child_survival(1, 0.77) ** 0.67,
     }
@@ -222,6 +254,48 @@ def test_art_lowers_infectiousness():
     protected, unprotected = run(0.08), run(1.0)
     assert misses(protected, unprotected).keys() == {2000, 2020}
     assert protected[2020].mean() < unprotected[2020].mean()
+
+
+def incidence(ledger):
+    """Women's incidence at 15-49 over men's in two decades, and each sex's by age over that at 25-29."""
+
+    def rate(sex, ages, dates=(1965, 2025)):
+        rows = np.flatnonzero(
+            (ledger.sex == sex) & (ledger.route != PERINATAL) & (ledger.route != BREASTFEEDING)
+        )
+        start, stop = (np.clip(ledger.birth[rows] + age, *dates) for age in ages)
+        infected = ledger.infected[rows]
+        years = np.maximum(np.minimum(np.minimum(stop, ledger.death[rows]), infected) - start, 0)
+        return ((infected > start) & (infected < stop)).sum() / years.sum()
+
+    found = {
+        year: rate(FEMALE, (15, 50), (year, year + 10)) / rate(MALE, (15, 50), (year, year + 10))
+        for year in (1975, 2015)
+    }
+    return found | {
+        f"{sex} {age}": rate(sex, (age, age + 5)) / rate(sex, (25, 30))
+        for sex in (FEMALE, MALE)
+        for age in (15, 20, 40)
+    }
+
+
+def test_incidence_has_the_age_pattern_and_the_changing_sex_ratio_that_are_set():
+    """With one risk group and a small epidemic, so that few contacts are with the infected."""
+    transmission = {
+        "high_risk_contacts": 1.0,
+        "spouse_share": 0.0,
+        "male_to_female": {"1985": 1.0, "1990": 3.0},
+    }
+    prevalence = {"1950": 0.0, "1960": 0.04}
+    settings = scenario(
+        "stable", hiv={"enabled": True, "prevalence": prevalence, "transmission": transmission}
+    )
+    measured = measure(settings, incidence)
+    by_age = {"0 15": 0.88, "0 20": 1.1, "0 40": 0.53, "1 15": 0.19, "1 20": 0.73, "1 40": 0.71}
+    assert misses(measured, by_age) == {}
+    assert misses(measured, {name: 0.85 * ratio for name, ratio in by_age.items()}).keys() == by_age.keys()
+    assert misses(measured, {2015: measured[1975].mean()})
+    assert measured[2015].mean() > measured[1975].mean()
 
 
 def test_couples_are_concordant_only_because_they_infect_each_other():

@@ -78,6 +78,7 @@ class Ranges(Settings):
     fast_progressors: Range[Share] = (0.6, 0.9)
     subfertility: Range[Ratio] = (0.4, 1.3)
     """The power to which infected women's relative fertility is raised."""
+    advanced_fertility: Range[Share] = (0.4, 1.0)
     art_mortality: Range[Ratio] = (0.6, 1.6)
     art_dropout: Range[Share] = (0.02, 0.12)
     advanced_priority: Range[Ratio] = (0.3, 2.0)
@@ -206,6 +207,7 @@ def _epidemic(point: Point) -> dict[str, Any]:
         "prevalence": _by_year(years, point["peak_prevalence"] * rise * fall * (years > years[0])),
         "tolerance": 1.0,  # the corrections are given the prevalence that is reached
         "fertility": np.round(np.power(Hiv().fertility, point["subfertility"]), 5).tolist(),
+        "advanced_fertility": point["advanced_fertility"],
         "transmission": {name: point[name] for name in ("male_to_female", "spouse_share")},
         "survival": {
             name: getattr(survival, name) * point["adult_survival"] for name in ("scale", "per_year_of_age")
