@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,9 @@ from simbench.truth.period import NON_AIDS, Truth
 log = logging.getLogger(__name__)
 
 SIZE = 1_000_000
-ROUNDS = 2
-"""AIDS mortality hardly depends on the non-AIDS level, so the second round changes little."""
+ROUNDS = (1, 8)
+"""Populations grown in each round of the fit. AIDS mortality hardly depends on the non-AIDS level, so the
+first round can be rough. Chance in the last would bend the trend."""
 TAKE_OFF_YEARS = 12
 POOR_FIT = 0.1
 
@@ -39,11 +41,12 @@ def calibrate(
     source = "targets" if isinstance(targets, pd.DataFrame) else str(targets)
     fitted = with_overrides(base, _copied_settings(wanted), source)
     Path(out).parent.mkdir(parents=True, exist_ok=True)
-    for seed in range(ROUNDS if wanted.keys() & FITTED else 0):
-        fitted = with_overrides(
-            fitted, _fitted_settings(wanted, _simulate(fitted, seed)), f"{source}, as fitted"
-        )
-    comparison = _compare(wanted, _simulate(fitted, ROUNDS))
+    seeds = count()
+    for populations in ROUNDS if wanted.keys() & FITTED else ():
+        runs = [_aids_hazards(wanted, _simulate(fitted, next(seeds))) for _ in range(populations)]
+        aids = {name: np.mean([run[name] for run in runs], axis=0) for name in runs[0]}
+        fitted = with_overrides(fitted, _fitted_settings(wanted, aids), f"{source}, as fitted")
+    comparison = _compare(wanted, _simulate(fitted, next(seeds)))
     description = f"{Path(scenario).stem}, calibrated to {Path(source).name}"
     with atomic(Path(out)) as path:
         path.write_text(to_toml(with_overrides(fitted, {"description": description})), encoding="utf-8")
@@ -73,15 +76,21 @@ def _copied_settings(wanted: dict[str, pd.Series]) -> dict[str, Any]:
     return settings
 
 
-def _fitted_settings(wanted: dict[str, pd.Series], truth: Truth) -> dict[str, Any]:
-    settings = {}
+def _aids_hazards(wanted: dict[str, pd.Series], truth: Truth) -> dict[str, np.ndarray]:
+    """What AIDS adds to the cumulative hazard of each mortality target, in its years."""
+    hazards = {}
     for name in wanted.keys() & FITTED:
-        key, measure, sex = FITTED[name]
-        years = wanted[name].index.to_numpy(float)
-        aids = hazard(_yearly(truth, measure, sex, years)) - hazard(
-            _yearly(truth, measure + NON_AIDS, sex, years)
-        )
-        knots, levels = fit_trend(years, wanted[name].to_numpy(), aids.clip(0))
+        _, measure, sex = FITTED[name]
+        total, other = (_yearly(truth, measure + cause, sex, wanted[name].index) for cause in ("", NON_AIDS))
+        hazards[name] = hazard(total) - hazard(other)
+    return hazards
+
+
+def _fitted_settings(wanted: dict[str, pd.Series], aids: dict[str, np.ndarray]) -> dict[str, Any]:
+    settings = {}
+    for name, added in aids.items():
+        key = FITTED[name][0]
+        knots, levels = fit_trend(wanted[name].index.to_numpy(float), wanted[name].to_numpy(), added.clip(0))
         levels = levels.clip(*(CHILD_LEVELS if name == "5q0" else ADULT_LEVELS))
         settings[key] = {f"{year:.0f}": round(float(q), 4) for year, q in zip(knots, levels, strict=True)}
     return settings

@@ -16,6 +16,8 @@ from simbench.scenario.load import load_scenario
 
 SCENARIO = Path(__file__).with_name("masaka.toml")
 CENSUSES = np.arange(1995, 2026, 5.0)
+POPULATIONS = 12
+"""One alone can fall on either side of the aim by chance."""
 CASES = {
     "as stated": {},
     # Invented after seeing the miss, to find its cause. Prevalence is reset to give 11.8% of births again.
@@ -32,9 +34,8 @@ CASES = {
 }
 
 
-@cache
-def masaka(case):
-    return grow(load_scenario(SCENARIO, CASES[case]), 1)
+def masaka(case, seed=1):
+    return grow(load_scenario(SCENARIO, CASES[case]), seed)
 
 
 def survival_of_peers(ledger, children, date):
@@ -66,11 +67,12 @@ def proportions(ledger):
 @cache
 def beside_published(case, reference):
     published = pd.read_csv(reference / "adult" / "orphanhood_masaka_model_bias_timaeus_nunn1997.csv")
-    table = proportions(masaka(case)).set_axis(published.respondents)
+    runs = pd.concat(proportions(masaka(case, seed)) for seed in range(POPULATIONS)).groupby("age")
+    table = runs.mean().assign(gap_se=runs.gap.sem()).set_axis(published.respondents)
     table["published_reported"] = published.S_reported.to_numpy()
     table["published_gap"] = (published.S_reported - published.S_without_selection).to_numpy()
     table["miss"] = table.gap - table.published_gap
-    print(f"\n{case}\n{table.round(3).to_string()}")
+    print(f"\n{case}\n{table.round(4).to_string()}")
     return table
 
 
@@ -85,8 +87,8 @@ def test_the_scenario_has_the_authors_inputs(case):
     assert (ledger.birth[born] - ledger.birth[mothers]).mean() == pytest.approx(26.4, abs=0.4)
 
 
-def test_the_gap_is_within_a_point_under_age_fifteen(reference):
-    assert beside_published("as stated", reference).miss[:3].abs().max() < 0.01
+def test_the_gap_is_within_a_point_under_age_twenty(reference):
+    assert beside_published("as stated", reference).miss[:4].abs().max() < 0.01
 
 
 @pytest.mark.xfail(
@@ -99,11 +101,8 @@ def test_the_gap_is_within_a_point_at_every_age(reference):
 
 
 def test_the_miss_comes_from_the_age_pattern_of_infection(reference):
-    """Masaka's was young: 21% of women of 20-24 were infected, and 13% at 25-34 (Kamali et al. 2000).
-
-    The oldest group, 25-29, is too noisy at this size to hold for every seed.
-    """
-    assert beside_published("infection mostly before 25", reference).miss[:5].abs().max() < 0.01
+    """Masaka's was young: 21% of women of 20-24 were infected, and 13% at 25-34 (Kamali et al. 2000)."""
+    assert beside_published("infection mostly before 25", reference).miss.abs().max() < 0.01
 
 
 def test_there_is_no_gap_without_lower_fertility_and_infected_children():
