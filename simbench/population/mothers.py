@@ -124,7 +124,10 @@ def weigh_hiv_fertility(w: World) -> None:
 
 @inlined
 def _total_weights(w: World, group: int) -> tuple[Any, Any]:
-    """By HIV state, the weight and the number of an age group's living women, or of an even sample."""
+    """By HIV state, the weight and the number of an age group's women, or of an even sample.
+
+    Only those who live to the middle of the half-year count: none become ADVANCED in it, and many die.
+    """
     s = w.state
     oldest, youngest = cohorts_aged(w, 15 + 5 * group, 20 + 5 * group)
     first, last = w.first_slot[FEMALE, oldest], w.first_slot[FEMALE, youngest]
@@ -135,6 +138,7 @@ def _total_weights(w: World, group: int) -> tuple[Any, Any]:
     for slot in range(first, last, stride):
         woman = w.adults[slot]
         prefetch(w.adults, slot + 64 * stride)
-        weights[woman.hiv] += _weight(w, woman, s.t)
-        women[woman.hiv] += woman.death > s.t
+        counts = woman.death > s.t + 0.25
+        weights[woman.hiv] += counts * _weight(w, woman, s.t)
+        women[woman.hiv] += counts
     return weights, women

@@ -59,21 +59,24 @@ def natural_history(ledger):
     rows = born(ledger, 1965, 2020)
     since = ledger.infected[ledger.mother[rows]] - ledger.birth[rows]
     found["acute"] = (ledger.route[rows[(since > 0) & (since < 0.25)]] == BREASTFEEDING).mean()
-    for low in (20, 35):
-        rates = []
-        women = np.flatnonzero(ledger.sex == FEMALE)
-        start, stop = (np.clip(ledger.birth[women] + a, 1985, 2025) for a in (low, low + 5))
-        stop = np.minimum(stop, ledger.death[women])
-        infected = np.clip(ledger.infected[women], start, np.maximum(stop, start))
-        rows = born(ledger, 1985, 2025)
-        rows = rows[np.floor((ledger.birth[rows] - ledger.birth[ledger.mother[rows]]) / 5) == low // 5]
-        to_infected = (ledger.infected[ledger.mother[rows]] <= ledger.birth[rows]).sum()
-        rates = (
-            to_infected / np.maximum(stop - infected, 0).sum(),
-            (len(rows) - to_infected) / (infected - start).sum(),
-        )
-        found[f"fertility {low}"] = rates[0] / rates[1]
+    found |= {f"fertility {low}": relative_fertility(ledger, range(low, low + 5)) for low in (20, 35)}
     return found | {"fertility, advanced": advanced_fertility(ledger)}
+
+
+def relative_fertility(ledger, ages):
+    """Births to the infected, over those expected at the uninfected's rates for each year of age."""
+    women, rows = np.flatnonzero(ledger.sex == FEMALE), born(ledger, 1985, 2025)
+    exposed = ledger.infected[ledger.mother[rows]] <= ledger.birth[rows]
+    mothers_age = np.floor(ledger.birth[rows] - ledger.birth[ledger.mother[rows]])
+    expected = 0.0
+    for age in ages:
+        start, stop = (np.clip(ledger.birth[women] + a, 1985, 2025) for a in (age, age + 1))
+        stop = np.maximum(np.minimum(stop, ledger.death[women]), start)
+        infected = np.clip(ledger.infected[women], start, stop)
+        expected += (
+            (stop - infected).sum() * (~exposed & (mothers_age == age)).sum() / (infected - start).sum()
+        )
+    return (exposed & np.isin(mothers_age, ages)).sum() / expected
 
 
 def advanced_fertility(ledger):
