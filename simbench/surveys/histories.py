@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from simbench.population.ledger import FEMALE, SEXES, Dates, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
-from simbench.surveys.kin import born_to
+from simbench.surveys.kin import of_mothers
 from simbench.surveys.omission import CHILD_ERRORS, counted_stillbirths, omitted
 
 
@@ -31,8 +31,8 @@ class Births(NamedTuple):
 
 
 class Histories(NamedTuple):
-    told: Mask
-    """For each row of the ledger born by the survey, whether a mother reports the birth."""
+    told: NDArray[np.uint8]
+    """For each row born by the survey, how often the birth is reported. A mother may be listed twice."""
     stillborn: Births
 
 
@@ -51,13 +51,13 @@ def births_since(interview: Interview, since: float) -> Births:
     told, stillborn = histories(interview)
     first = np.searchsorted(interview.ledger.birth, since)
     recent = Births._make(column[stillborn.birth >= since] for column in stillborn)
-    return _joined(interview, first + np.flatnonzero(told[first:]), recent)
+    return _joined(interview, first + np.flatnonzero(told[first:] > 0), recent)
 
 
 def dead_children(interview: Interview) -> Births:
     """The births reported of children who have died."""
     told, stillborn = histories(interview)
-    return _joined(interview, np.flatnonzero(told & interview.dead), stillborn)
+    return _joined(interview, np.flatnonzero((told > 0) & interview.dead), stillborn)
 
 
 def children_by_fate(interview: Interview, women: Rows) -> NDArray[np.uint8]:
@@ -65,7 +65,7 @@ def children_by_fate(interview: Interview, women: Rows) -> NDArray[np.uint8]:
     ledger, (told, stillborn) = interview.ledger, histories(interview)
     first, last = women[[0, -1]] if len(women) else (0, 0)
     counts = np.zeros((last + 1 - first, len(SEXES), 2), np.uint8)
-    for rows in blocks.rows_where(told):
+    for rows in blocks.rows_where(told > 0):
         _count_children(counts.ravel(), first, rows, ledger.mother, ledger.sex, interview.dead)
     np.add.at(counts[:, :, 1], (stillborn.mother - first, ledger.sex[stillborn.row]), 1)
     return counts.take(women - first, axis=0)
@@ -80,11 +80,11 @@ def _count_children(counts: Rows, first: int, children: Rows, mother: Rows, sex:
 
 def _ask(interview: Interview) -> Histories:
     ledger, errors = interview.ledger, interview.errors
-    told = born_to(ledger, women_asked(interview))
+    told = of_mothers(ledger, interview.roster().times * women_asked(interview))
     after, dates = [np.empty(0, np.intp)], [np.empty(0)]
     if set(CHILD_ERRORS) & set(errors.enabled_kinds()):
-        for rows in blocks.rows_where(told.copy()):
-            told[rows[omitted(interview, rows)]] = False
+        for rows in blocks.rows_where(told > 0):
+            told[rows[omitted(interview, rows)]] = 0
             places, date = counted_stillbirths(interview, rows)
             after.append(rows[places])
             dates.append(date)

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
-from simbench.population.ledger import UNKNOWN, Ledger, Mask, Rows
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.population.ledger import UNKNOWN, Ledger, Rows
 from simbench.surveys import blocks
 
 
-def born_to(ledger: Ledger, mothers: Mask) -> Mask:
-    """For each row that `mothers` covers, whether their mother is one of them."""
-    first = int(mothers.argmax()) if len(mothers) else 0
-    born = np.zeros(len(mothers), bool)
-    born[first:] = blocks.look_up(np.append(mothers, False), ledger.mother[first : len(mothers)])
-    return born
+def of_mothers(ledger: Ledger, values: NDArray[Any]) -> NDArray[Any]:
+    """For each row that `values` covers, the mother's value; 0 or False if she is not known."""
+    found = np.zeros_like(values)
+    first = int((values > 0).argmax()) if len(values) else 0
+    found[first:] = blocks.look_up(
+        np.append(values, values.dtype.type(0)), ledger.mother[first : len(values)]
+    )
+    return found
 
 
 def children_of(ledger: Ledger, mothers: Rows, date: float) -> tuple[Rows, Rows]:
     """As `Ledger.children_of`, but by one search of the ledger, so that no index of all families is held."""
     chosen = np.zeros(ledger.born_between(-np.inf, date).stop, bool)
     chosen[mothers[mothers != UNKNOWN]] = True
-    found = np.flatnonzero(born_to(ledger, chosen))
+    found = np.flatnonzero(of_mothers(ledger, chosen))
     theirs, rows = by_mother(ledger.mother.take(found), found)
     first, stop = (np.searchsorted(theirs, mothers, side) for side in ("left", "right"))
     mother = np.repeat(np.arange(len(mothers)), stop - first)

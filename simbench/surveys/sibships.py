@@ -17,7 +17,7 @@ from simbench.population.ledger import FEMALE, UNKNOWN, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.histories import women_asked
 from simbench.surveys.interview import Interview
-from simbench.surveys.kin import born_to
+from simbench.surveys.kin import of_mothers
 from simbench.surveys.siblings import Named, able_to_report, facts, no_adults
 from simbench.truth.lexis import AHEAD, Floats
 
@@ -51,7 +51,7 @@ def _with_a_sister_in(interview: Interview, women: Mask) -> Mask:
     is_mother = np.zeros(len(women), bool)
     for rows in blocks.rows_where(women):
         is_mother[interview.ledger.mother.take(rows).astype(np.intp)] = True
-    return born_to(interview.ledger, is_mother)
+    return of_mothers(interview.ledger, is_mother)
 
 
 @njit(cache=True)

@@ -68,14 +68,18 @@ def merge_like(weight: NDArray[np.float64], *traits: Rows) -> tuple[Rows, NDArra
     for trait in traits:
         key *= int(trait.max(initial=0)) + 1
         key += trait
-    key -= key.min(initial=np.iinfo(np.int64).max)
-    if key.max(initial=0) >= DIRECT_KEYS:
+    return merge_by_key(weight, key)
+
+
+def merge_by_key(weight: NDArray[np.float64], key: Rows) -> tuple[Rows, NDArray[np.float64]]:
+    """The same, where like records share a whole number. Kinds are in the order that they first appear."""
+    lowest, highest = (int(key.min()), int(key.max())) if len(key) else (0, 0)
+    if highest - lowest >= DIRECT_KEYS:
         # Without a hint, the hash table is made large enough for all records to differ, and fits in no cache.
-        key = pd.factorize(key, size_hint=1024)[0]
-    example, total = np.empty(len(key), np.intp), np.zeros(len(key))
-    kinds = _add_by_key(
-        example, total, np.zeros(key.max(initial=0) + 1, np.int32), key, np.array(weight, float)
-    )
+        key, lowest, highest = pd.factorize(key, size_hint=1024)[0], 0, len(key)
+    number = np.zeros(highest + 1 - lowest, np.int32)
+    example, total = np.empty(len(key), np.intp), np.empty(len(key))
+    kinds = _add_by_key(example, total, number, key - lowest, np.require(weight, float, ["C", "W"]))
     return example[:kinds].copy(), total[:kinds].copy()
 
 
@@ -87,6 +91,7 @@ def _add_by_key(
     kinds = 0
     for record in range(len(key)):
         if not number[key[record]]:
+            total[kinds] = 0.0
             kinds += 1
             number[key[record]] = kinds
         kind = number[key[record]] - 1

@@ -15,9 +15,7 @@ from simbench.truth.lifetable import ratio
 SEX_ROWS = {"female": slice(FEMALE, FEMALE + 1), "male": slice(MALE, MALE + 1), "both": slice(None)}
 
 
-AGE_EDGES = (0.0, 15.0, 20.0, 50.0, math.inf)
-TEENAGE, ADULT = 1, slice(1, 3)
-"""Places among the age groups."""
+ADULT_EDGES, ALL_AGES = (15.0, 20.0, 50.0), (0.0, math.inf)
 
 
 class Epidemic:
@@ -25,18 +23,20 @@ class Epidemic:
 
     def __init__(self, ledger: Ledger, years: NDArray[np.int64]) -> None:
         self._ledger, self._years = ledger, years
-        everyone = self._residents(None, ledger.birth, ledger.death)
+        adults = self._residents(ADULT_EDGES, None, ledger.birth, ledger.death)
         cases = np.flatnonzero(ledger.infected < math.inf).astype(np.int32)
-        infected = self._residents(cases, ledger.infected.take(cases), ledger.death.take(cases))
-        self._adults, self._infected_adults = everyone[:, ADULT].sum(1), infected[:, ADULT].sum(1)
-        self._infected, self._treated = infected.sum(1), self._residents(*ledger.art).sum(1)
+        spells = (cases, ledger.infected.take(cases), ledger.death.take(cases))
+        infected = self._residents(ADULT_EDGES, *spells)
+        self._adults, self._infected_adults = adults.sum(axis=1), infected.sum(axis=1)
+        self._infected = self._residents(ALL_AGES, *spells)[:, 0]
+        self._treated = self._residents(ALL_AGES, *ledger.art)[:, 0]
 
         first_infection = ledger.infected.min(initial=math.inf)
         births = np.array([self._births(year, first_infection) for year in years.tolist()], float)
         self.births, self.infected_births, self.infected_mothers, protected = births.T
         self.pmtct_coverage = ratio(protected, self.infected_mothers)
         self.antenatal_prevalence = ratio(self.infected_mothers, self.births)
-        self.teenage_prevalence = ratio(infected[FEMALE, TEENAGE], everyone[FEMALE, TEENAGE])
+        self.teenage_prevalence = ratio(infected[FEMALE, 0], adults[FEMALE, 0])
 
     def prevalence(self, sex: str) -> Floats:
         """The share infected of residents aged 15-49."""
@@ -46,11 +46,11 @@ class Epidemic:
         """The share on ART of infected residents of all ages."""
         return ratio(self._treated[SEX_ROWS[sex]].sum(0), self._infected[SEX_ROWS[sex]].sum(0))
 
-    def _residents(self, rows: Rows | None, start: Dates, stop: Dates) -> Floats:
+    def _residents(self, edges: tuple[float, ...], rows: Rows | None, start: Dates, stop: Dates) -> Floats:
         """By sex, age group and mid-year, the residents among `rows` (None for all) in their spell."""
-        ledger, reached = self._ledger, np.zeros((2, len(AGE_EDGES), len(self._years) + 1), np.int64)
+        ledger, reached = self._ledger, np.zeros((2, len(edges), len(self._years) + 1), np.int64)
         life = (ledger.sex, ledger.birth, ledger.immigrated, ledger.death, ledger.emigrated)
-        _add_spells(reached, self._years[0] + 0.5, rows, start, stop, *life)
+        _add_spells(reached, self._years[0] + 0.5, edges, rows, start, stop, *life)
         return -np.diff(reached.cumsum(axis=2), axis=1)[:, :, :-1].astype(float)
 
     def _births(self, year: int, first_infection: float) -> list[int]:
@@ -71,6 +71,7 @@ class Epidemic:
 def _add_spells(
     reached: NDArray[np.int64],
     first: float,
+    edges: tuple[float, ...],
     rows: Rows | None,
     start: Dates,
     stop: Dates,
@@ -80,13 +81,13 @@ def _add_spells(
     death: Dates,
     emigrated: Dates,
 ) -> None:
-    """For each of AGE_EDGES, count a spell at the first of the dates `first`, `first` + 1, ... that finds it
-    either over, or begun and past that age. Those in an age group have reached one edge and not the next."""
+    """For each age in `edges`, count a spell at the first of the dates `first`, `first` + 1, ... that finds
+    it over, or begun and past that age. Those in an age group have reached one edge and not the next."""
     last = first + reached.shape[2] - 1
     for spell in range(len(start)):
         row = np.uintp(spell if rows is None else rows[spell])
         leaving = max(min(stop[spell], death[row], emigrated[row], last), first)
         entry = max(start[spell], immigrated[row], first)
-        for edge in range(len(AGE_EDGES)):
-            date = min(max(birth[row] + AGE_EDGES[edge], entry), leaving)
+        for edge in range(len(edges)):
+            date = min(max(birth[row] + edges[edge], entry), leaving)
             reached[np.uintp(sex[row]), edge, np.uintp(np.ceil(date - first))] += 1

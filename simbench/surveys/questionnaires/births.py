@@ -74,18 +74,19 @@ def _each(interview: Interview, children: Births) -> Records:
 
 
 def _living(interview: Interview) -> Records:
-    """A record for each month of birth, cluster and sex that has living children."""
+    """A record for each month of birth, cluster and sex that has living children.
+
+    A child is of the mother's family, and so of her cluster.
+    """
     ledger, roster, now = interview.ledger, interview.roster(), interview_month(interview.date)
-    living = histories(interview).told & ~interview.dead
+    told = histories(interview).told * ~interview.dead
+    living = told > 0
     months = months_spanned(interview, living) + 12  # with room for a transfer
     counts = np.zeros((months, interview.clusters, len(SEXES)))
-    for rows in blocks.rows_where(living):
-        born = month_of(ledger.birth.take(rows), interview.date)
+    for span in blocks.spans(int(living.argmax()), len(told)) if living.any() else ():
+        born, rows = month_of(ledger.birth[span], interview.date), np.arange(span.start, span.stop)
         ago = now - _transferred(interview, rows, born, np.zeros(len(rows), bool))
-        mothers = ledger.mother.take(rows).astype(np.intp)
-        _add_children(
-            counts, ago, roster.cluster.take(mothers), ledger.sex.take(rows), roster.times.take(mothers)
-        )
+        _add_children(counts, ago, roster.cluster[span], ledger.sex[span], told[span])
     months_ago, cluster, sex = cells = np.unravel_index(np.flatnonzero(counts > 0), counts.shape)
     return Records(counts[cells], cluster, now - months_ago, sex, np.full(len(sex), np.nan))
 

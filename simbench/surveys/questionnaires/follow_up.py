@@ -12,7 +12,7 @@ from simbench.surveys import deaths
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import Answers, questionnaire
 from simbench.surveys.roster import Respondents
-from simbench.surveys.tabulation import merge_like
+from simbench.surveys.tabulation import merge_by_key
 
 STEPS = 4
 """Exits, and the ages of children under 5, are recorded to the quarter-year, so that rows can be merged."""
@@ -76,5 +76,5 @@ def _kinds(interview: Interview, listed: Respondents, shape: tuple[int, ...]) ->
 
 
 def _merged(kind: Rows, weight: deaths.Floats) -> tuple[Rows, deaths.Floats]:
-    kept, weight = merge_like(weight, kind)
+    kept, weight = merge_by_key(weight, kind)
     return kind[kept], weight
