@@ -17,12 +17,12 @@ PROCESS_BYTES = 400e6
 # For each person ever alive, as measured on south-africa:
 KERNEL_BYTES = 100
 """The kernel's peak."""
-LEDGER_BYTES = 80
-"""What stays after it: the ledger, and its index of families."""
-TABLE_BYTES = 120
-"""Making and using the costliest table at its costliest stage: everyone's siblings."""
-FINAL_TABLE_BYTES = 70
-"""The same at the last stage alone: a census of parents."""
+HELD_BYTES = 100
+"""What stays after it: the ledger, which is 65, and the work that one stage's tables share."""
+TABLE_BYTES = 40
+"""Making and using the costliest table from nothing, at its costliest stage and with every error."""
+FINAL_TABLE_BYTES = 25
+"""The same at the last stage alone."""
 
 _CONTAINER_FILES = (
     ("memory.max", "memory.stat", "anon"),
@@ -52,8 +52,8 @@ class Allowance:
 
 
 def bytes_needed(scenario: Scenario, table_bytes: int = TABLE_BYTES) -> float:
-    """The least memory in which a process can run one replicate."""
-    per_person = max(KERNEL_BYTES, LEDGER_BYTES + (table_bytes if scenario.surveys else 0))
+    """The memory in which a process can run one replicate."""
+    per_person = max(KERNEL_BYTES, HELD_BYTES + table_bytes if scenario.surveys else 0)
     return PROCESS_BYTES + expected_people(scenario) * per_person
 
 

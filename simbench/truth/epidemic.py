@@ -13,9 +13,8 @@ from simbench.truth.lexis import Floats
 from simbench.truth.lifetable import ratio
 
 SEX_ROWS = {"female": slice(FEMALE, FEMALE + 1), "male": slice(MALE, MALE + 1), "both": slice(None)}
-
-
 ADULT_EDGES, ALL_AGES = (15.0, 20.0, 50.0), (0.0, math.inf)
+"""Edges of age groups. The first adult group is the teenagers."""
 
 
 class Epidemic:
@@ -51,7 +50,8 @@ class Epidemic:
         ledger, reached = self._ledger, np.zeros((2, len(edges), len(self._years) + 1), np.int64)
         life = (ledger.sex, ledger.birth, ledger.immigrated, ledger.death, ledger.emigrated)
         _add_spells(reached, self._years[0] + 0.5, edges, rows, start, stop, *life)
-        return -np.diff(reached.cumsum(axis=2), axis=1)[:, :, :-1].astype(float)
+        past = reached.cumsum(axis=2)[:, :, :-1]
+        return (past[:, :-1] - past[:, 1:]).astype(float)
 
     def _births(self, year: int, first_infection: float) -> list[int]:
         """A year's births in the country: all, those infected by the mother, those to an infected mother,
@@ -61,10 +61,11 @@ class Epidemic:
         birth, mother, route = ledger.birth[rows], ledger.mother[rows], ledger.route[rows]
         born = (ledger.immigrated[rows] <= birth) & (mother >= 0)
         infected = born & ((route == PERINATAL) | (route == BREASTFEEDING))
-        exposed = born & (year + 1 > first_infection and ledger.infected.take(mother) <= birth)
-        return [
-            int(np.count_nonzero(kind)) for kind in (born, infected, exposed, exposed & ledger.pmtct[rows])
-        ]
+        if year + 1 <= first_infection:
+            return [int(np.count_nonzero(born)), int(np.count_nonzero(infected)), 0, 0]
+        exposed = born & (ledger.infected.take(mother) <= birth)
+        kinds = (born, infected, exposed, exposed & ledger.pmtct[rows])
+        return [int(np.count_nonzero(kind)) for kind in kinds]
 
 
 @njit(cache=True)

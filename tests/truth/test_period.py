@@ -150,3 +150,8 @@ def test_the_table_of_a_tiny_population_is_complete_and_possible():
     assert values["e0"].between(5, 110).all()
     assert values["45q15"].between(0, 1).all()
     assert (values["5q0"] >= values["5q0_non_aids"] - 1e-12).all()
+
+
+def test_a_share_of_nobody_is_not_printed_as_minus_zero(truth):
+    values = np.append(truth.table()["value"], truth.hiv_table())
+    assert (values == 0).any() and not np.signbit(values[values == 0]).any()
