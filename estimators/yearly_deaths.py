@@ -10,6 +10,7 @@ import pandas as pd
 
 from estimators.age_counts import Floats, Integers, age_edges
 from estimators.core import Column, refuse
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import leave_one_out, number_clusters
 
@@ -53,11 +54,13 @@ class YearlyTable:
         self._frame = frame
         self.dated, self.clustered = "year" in frame, "cluster" in frame
         self.edges, self.age_of_row = age_edges(frame, repeats=self.dated or self.clustered)
-        year = frame["year"].to_numpy() if self.dated else np.zeros(len(frame), np.int64)
+        year = column_of(frame, "year") if self.dated else np.zeros(len(frame), np.int64)
         if self.dated:
             refuse(frame, (year < 1500) | (year > 2500), "year is not a calendar year; write it as 2005")
         self.years, year_of_row = np.unique(year, return_inverse=True)
-        cluster, clusters = number_clusters(frame["cluster"]) if self.clustered else (0 * year_of_row, 1)
+        cluster, clusters = (
+            number_clusters(column_of(frame, "cluster")) if self.clustered else (0 * year_of_row, 1)
+        )
         self._shape = (clusters, len(self.years), len(self.edges) - 1)
         self._cell = np.ravel_multi_index((cluster, year_of_row, self.age_of_row), self._shape)
         self._check(year_of_row)
@@ -71,18 +74,22 @@ class YearlyTable:
             refuse(frame, pd.Index(self._cell).duplicated(), problem)
         if self.clustered:
             for column in {"population"} & set(frame):
-                refuse(frame, frame[column].isna(), f"{column} is empty; every row of a cluster needs it")
+                refuse(
+                    frame,
+                    np.isnan(column_of(frame, column)),
+                    f"{column} is empty; every row of a cluster needs it",
+                )
             return
         short = np.bincount(year_of_row, minlength=years) < ages
         refuse(frame, short[year_of_row], "this year lacks an age group that others have; add it")
         if "population" in frame:
-            deaths, population = frame["deaths"].to_numpy(), frame["population"].to_numpy()
+            deaths, population = column_of(frame, "deaths"), column_of(frame, "population")
             excess = (deaths > population) & (population > 0) & (self.edges[self.age_of_row] < 70)
             refuse(frame, excess, "more deaths in a year than people; check the columns")
 
     def totals(self, column: str) -> Floats:
         """NaN where the column, or its cell, is empty."""
-        values = self._frame[column].to_numpy() if column in self._frame else np.full(len(self._cell), np.nan)
+        values = column_of(self._frame, column) if column in self._frame else np.full(len(self._cell), np.nan)
         totals = np.zeros(math.prod(self._shape))
         totals[self._cell] = values
         totals = totals.reshape(self._shape)
@@ -92,7 +99,7 @@ class YearlyTable:
         """By year and age; mid-year unless the table says otherwise."""
         stated = np.full(self._shape, np.nan)
         if "population_date" in self._frame:
-            stated.flat[self._cell] = self._frame["population_date"].to_numpy()
+            stated.flat[self._cell] = column_of(self._frame, "population_date")
         dates = np.fmax.reduce(stated, axis=0)
         return np.where(np.isnan(dates), self.years[:, None] + 0.5, dates)
 

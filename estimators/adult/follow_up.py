@@ -167,12 +167,12 @@ def _lives(people: pd.DataFrame, date2: float | None) -> tuple[Lives, Floats]:
         refuse(people, np.isnan(exit_), "exit is empty; fill it in, or give the setting date2")
     else:
         exit_ = np.where(np.isnan(exit_), (entry + date2) / 2, exit_)
-    birth = people["birth"].to_numpy() if "birth" in people else entry - people["age"].to_numpy() // 1 - 0.5
+    birth = column_of(people, "birth") if "birth" in people else entry - column_of(people, "age") // 1 - 0.5
     refuse(people, birth > entry, "born after entry; correct the dates")
     refuse(people, exit_ < entry, "exit is before entry; correct the dates")
     weight = np.ones(len(people))
     for column in {"people", "weight"} & set(people):
-        weight = weight * people[column].to_numpy()
+        weight = weight * column_of(people, column)
     # Just before exit, so that a death on a birthday falls in the age whose person-years it ends.
     death = np.where(died == 1, np.maximum(exit_ - 1e-9, entry), np.inf)
     return Lives(birth, exit_, death, weight, *clusters_in(people)), entry

@@ -14,6 +14,7 @@ from estimators.adult.sibling_plots import plot_rates
 from estimators.adult.siblings_file import Siblings, history_forms, invented_siblings, siblings_of
 from estimators.core import Column, Date, Estimate, Form, Table, by_age_group, estimator, refuse
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import Floats, Tally, events_and_exposure, jackknife
 from estimators.histories import SEX_CODES, Window, notes, read_windows
@@ -138,7 +139,7 @@ def _reporters(frame: pd.DataFrame, siblings: Siblings) -> Floats:
     """For each report, the women who could have made it: the respondent and her other eligible sisters."""
     if "reporters" in frame:
         refuse(frame, frame["reporters"] < 1, "reporters counts the respondent, so give 1 or more")
-        return frame["reporters"].to_numpy()[siblings.row]
+        return column_of(frame, "reporters")[siblings.row]
     if "mm1" in frame and "caseid" not in frame:
         raise InputError(f"{source(frame)}: Gakidou-King weights need each row's respondent; add caseid")
     respondent = pd.factorize(frame["caseid"])[0][siblings.row] if "mm1" in frame else siblings.row

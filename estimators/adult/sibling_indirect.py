@@ -24,7 +24,7 @@ from estimators.core import (
 )
 from estimators.core.coefficients import coefficient_columns
 from estimators.core.rows import source
-from estimators.core.shared import levels_of
+from estimators.core.shared import column_of, levels_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import Floats, Tally, jackknife, number_clusters
@@ -158,21 +158,21 @@ def _undefined(alive: float, survival: float) -> str:
 def _from_proportions(frame: pd.DataFrame) -> dict[str, Floats]:
     """Each proportion, then two replicates placed so that their jackknife gives its standard error."""
     frame = by_age_group(frame)
-    se = frame["se"].to_numpy() if "se" in frame else np.full(len(frame), np.nan)
-    replicates = frame["proportion_alive"].to_numpy()[:, None] + np.outer(se, [0, -1, 1])
-    replicates[:, 0] = frame["proportion_alive"].to_numpy()
+    se = column_of(frame, "se") if "se" in frame else np.full(len(frame), np.nan)
+    replicates = column_of(frame, "proportion_alive")[:, None] + np.outer(se, [0, -1, 1])
+    replicates[:, 0] = column_of(frame, "proportion_alive")
     return dict(zip(frame["age_group"], replicates, strict=True))
 
 
 def _from_counts(frame: pd.DataFrame) -> dict[str, Floats]:
     """Each group's proportion alive, in the whole sample and then without each cluster."""
     group, labels = levels_of(frame, "age_group")
-    cluster, clusters = number_clusters(frame["cluster"] if "cluster" in frame else np.zeros(len(frame)))
+    cluster, clusters = number_clusters(column_of(frame, "cluster", absent=0))
     cells = cluster * len(labels) + group
     if "cluster" in frame:
         refuse(frame, pd.Index(cells).duplicated(), "this cluster has the age group twice; add the rows up")
     age_edges(frame, "age_group", repeats="cluster" in frame)  # refuses gaps and overlaps
-    alive, dead = frame["alive"].to_numpy(), frame["dead"].to_numpy()
+    alive, dead = column_of(frame, "alive"), column_of(frame, "dead")
     return _proportions(labels, cells, clusters, alive, alive + dead)
 
 
@@ -180,7 +180,7 @@ def _from_histories(frame: pd.DataFrame, sex: str, groups: list[str]) -> tuple[d
     siblings = siblings_of(frame)
     lives = siblings.lives
     first_ages = np.array([int(group.partition("-")[0]) for group in groups])
-    respondent_age = frame["v012"].to_numpy()[siblings.row]
+    respondent_age = column_of(frame, "v012")[siblings.row]
     matches = respondent_age[:, None] // 5 * 5 == first_ages
     counted = matches.any(axis=1) & (np.fmin(lives.death, lives.exit) - lives.birth >= 15 * 12)
     if sex != "both":

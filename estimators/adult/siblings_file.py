@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.core import Column, Form, refuse, repeated
+from estimators.core.shared import column_of
 from estimators.exposure import Floats, Integers, Lives
 from estimators.histories import (
     CLUSTER,
@@ -115,7 +116,7 @@ def _slots(frame: pd.DataFrame) -> list[Floats]:
     """Sex, survival, birth and death, each with a row for each of the table's and a column per sibling."""
     names = [column.name for column in _SIBLING]
     if names[0] in frame:
-        return [frame[name].to_numpy(dtype=float)[:, None] for name in names]
+        return [column_of(frame, name).astype(float, copy=False)[:, None] for name in names]
     slots = sorted({header.rpartition("_")[2] for header in frame if header.startswith("mm")})
     if lacking := [f"{name}_{slot}" for slot in slots for name in names if f"{name}_{slot}" not in frame]:
         # Exports often drop columns that are empty throughout, as the last dates of death may be.

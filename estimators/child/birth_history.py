@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from estimators.child.births_file import BIRTHS, children_of, of_sex
 from estimators.child.history_plots import plot_windows
 from estimators.core import Estimate, estimator
-from estimators.core.shared import once_per_table
+from estimators.core.shared import column_of, once_per_table
 from estimators.exposure import (
     Floats,
     Integers,
@@ -159,7 +159,7 @@ def _person_time(children: Lives, interview: Floats, window: Window) -> tuple[Fl
 
 def _in_years(births: pd.DataFrame) -> NDArray[np.bool_]:
     """Whose age at death was given in years: DHS asks for years from age two, and some answer "one year"."""
-    months = births["b7"].to_numpy()
+    months = column_of(births, "b7")
     one_year = births["b6"].isin(("301", "years: 1")).to_numpy() if "b6" in births else False
     return (months % 12 == 0) & ((months >= 24) | one_year)
 

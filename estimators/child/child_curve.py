@@ -11,6 +11,7 @@ import pandas as pd
 from estimators.child.curves import CURVES, fit_curve, recent_births_factor
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import Floats
 
@@ -130,7 +131,7 @@ def _points(table: pd.DataFrame, through: tuple[float, ...] | None) -> tuple[Flo
     unit, per_year = ("months", 12) if "months" in table else ("age", 1)
     if not table[unit].is_monotonic_increasing:
         table = table.sort_values(unit, kind="stable")
-    ages, l = table[unit].to_numpy(), table["lx"].to_numpy()
+    ages, l = column_of(table, unit), column_of(table, "lx")
     refuse(table, np.diff(ages, prepend=-1) == 0, "this age appears twice; keep one row an age, or use --by")
     refuse(
         table,

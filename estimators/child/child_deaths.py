@@ -11,6 +11,7 @@ import pandas as pd
 from estimators.age_counts import AGE, Floats, Sex, age_edges
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.exposure import jackknife, ratio
@@ -115,7 +116,7 @@ def child_deaths(
     if a0 != "west" and not 0 <= a0 <= 1:
         raise InputError(f"setting a0: {a0:g} is out of range; give a share of a year, such as 0.3")
     if "births" in deaths:
-        excess = (table.age_of_row == 0) & (deaths["deaths"].to_numpy() > deaths["births"].to_numpy())
+        excess = (table.age_of_row == 0) & (column_of(deaths, "deaths") > column_of(deaths, "births"))
         refuse(deaths, excess & (not table.clustered), "more infant deaths than births; check the columns")
     periods, dead = table.periods(date), table.totals("deaths")
     births = table.totals("births")[..., 0]
@@ -168,7 +169,7 @@ def _from_one_to_five(rates: Floats, edges: Floats) -> Floats:
 def _births(fertility: pd.DataFrame, dates: Floats) -> Floats:
     """Births in the year centred on each date. Rates stay level beyond the first and last census."""
     edges, age = age_edges(fertility, repeats=True)
-    censuses, census = np.unique(fertility["census"].to_numpy(), return_inverse=True)
+    censuses, census = np.unique(column_of(fertility, "census"), return_inverse=True)
     if len(censuses) < 2:
         raise InputError(f"{source(fertility)}: there is one census; give two or more, or give births")
     refuse(

@@ -97,7 +97,7 @@ age_group,women,ever_born,dead
 @once_per_table
 def children_by_age(children: pd.DataFrame, sex: str, drop_inconsistent: bool) -> tuple[Totals, str]:
     """Totals of `women`, `ever_born` and `dead` by age group, and a note on doubts and omissions."""
-    if not any(name.endswith(_SURVIVAL) for name in children.columns.tolist()):
+    if not any(name.endswith(_SURVIVAL) for name in children):
         raise InputError(
             f"{source(children)}: no column dead or surviving; add one, or v206 and v207 to a DHS file"
         )

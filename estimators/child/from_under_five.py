@@ -14,6 +14,7 @@ from estimators.child.levels import child_survivors
 from estimators.child.series import aids_held_level
 from estimators.core import HIV, Column, Estimate, Form, Table, coefficient_table, estimator, hiv_at, refuse
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import Floats
 from estimators.histories import notes, refuse_outside
@@ -159,7 +160,7 @@ def neonatal_from_under_five(
 
 def _rows(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows of 5q0, each with a group and a date."""
-    if "measure" in frame and not (is_5q0 := frame["measure"].to_numpy() == "5q0").all():
+    if "measure" in frame and not (is_5q0 := column_of(frame, "measure") == "5q0").all():
         if not is_5q0.any():
             raise InputError(f"{source(frame)}: no row has the measure 5q0; add some")
         frame = frame[is_5q0]
@@ -181,20 +182,20 @@ def _aids(
     if aids == "left-in":
         return np.zeros(len(rows)), "AIDS left in"
     if column in rows:
-        return rows[column].to_numpy(), ""
+        return column_of(rows, column), ""
     if hiv is None:
         if needed:
             raise InputError(f"{source(rows)}: AIDS must be added back; add the column {column}")
         return np.zeros(len(rows)), "no AIDS mortality was given"
-    date = rows["date"].to_numpy()
-    refuse(rows, np.isnan(date) & ~np.isnan(rows["value"].to_numpy()), "AIDS mortality needs this row's date")
+    date = column_of(rows, "date")
+    refuse(rows, np.isnan(date) & ~np.isnan(column_of(rows, "value")), "AIDS mortality needs this row's date")
     return hiv_at(hiv, column, _moments(rows)).mean(axis=1), ""
 
 
 def _moments(rows: pd.DataFrame) -> Floats:
     """Dates in each row's period. Yearly figures stand for whole years, so five years are a mean of five."""
     width = np.nan_to_num(_optional(rows, "end") - _optional(rows, "start"))
-    return rows["date"].to_numpy()[:, None] + np.maximum(width - 1, 0)[:, None] * np.linspace(-0.5, 0.5, 5)
+    return column_of(rows, "date")[:, None] + np.maximum(width - 1, 0)[:, None] * np.linspace(-0.5, 0.5, 5)
 
 
 def _held(rows: pd.DataFrame, hiv: pd.DataFrame | None, column: str) -> str:
@@ -202,7 +203,7 @@ def _held(rows: pd.DataFrame, hiv: pd.DataFrame | None, column: str) -> str:
 
 
 def _optional(rows: pd.DataFrame, column: str) -> Floats:
-    return rows[column].to_numpy() if column in rows else np.full(len(rows), np.nan)
+    return column_of(rows, column) if column in rows else np.full(len(rows), np.nan)
 
 
 def _inferred(
@@ -215,7 +216,7 @@ def _inferred(
     fitted_range: tuple[float, float],
     note: str,
 ) -> list[Estimate]:
-    total = rows["value"].to_numpy()
+    total = column_of(rows, "value")
     level = np.where(total > taken_out, total - taken_out, np.nan)
     value = model(level) + added_back
     se = _optional(rows, "se") * np.abs(model(1.001 * level) - model(0.999 * level)) / (0.002 * level)

@@ -130,7 +130,7 @@ def answers_of(frame: pd.DataFrame) -> Answers:
     """The numeric columns under their plain names, with `women` in each row and its `weight`."""
     answers = {
         _DHS_NAMES.get(name, name): column_of(frame, name).astype(float, copy=False)
-        for name in frame.columns.tolist()
+        for name in frame
         if name not in ("age_group", "cluster", "v021")
     }
     answers.setdefault("women", np.ones(len(frame)))

@@ -22,6 +22,7 @@ from estimators.core import (
     repeated,
 )
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import Floats, jackknife, ratio
 from estimators.histories import INTERVIEW, design_of, mostly_dead, refuse_calendar_years
@@ -158,7 +159,7 @@ def recent_births(
 
 def _tabulated_factor(months: int, path: str | None) -> float:
     table = coefficient_table("blacker_brass", path)
-    factors = table["factor"].to_numpy()[table["months"].to_numpy() == months]
+    factors = column_of(table, "factor")[column_of(table, "months") == months]
     if len(factors) != 1:
         raise InputError(f"{path}: give exactly one row for {months} months")
     return float(factors[0])
@@ -180,15 +181,15 @@ def proportion_dead(frame: pd.DataFrame, births: Floats, dead: Floats) -> tuple[
 
 def counted_births(frame: pd.DataFrame, sex: str) -> tuple[Floats, Floats, str]:
     """Weighted births and deaths of one sex in each row of a table of counts, and a note."""
-    births = frame["births"].to_numpy()
+    births = column_of(frame, "births")
     if "dead" in frame:
-        dead = frame["dead"].to_numpy()
+        dead = column_of(frame, "dead")
         refuse(frame, dead > births, "more dead than births; check which column is which")
     else:
-        dead = births - frame["surviving"].to_numpy()
+        dead = births - column_of(frame, "surviving")
         refuse(frame, dead < 0, "more surviving than births; check which column is which")
-    wanted = _of_sex(frame["sex"].to_numpy(), sex) if "sex" in frame else np.ones(len(frame), bool)
-    weight = wanted * (frame["weight"].to_numpy() if "weight" in frame else 1.0)
+    wanted = _of_sex(column_of(frame, "sex"), sex) if "sex" in frame else np.ones(len(frame), bool)
+    weight = wanted * (column_of(frame, "weight") if "weight" in frame else 1.0)
     explained = any(name in frame for name in ("months_ago", "sex", "cluster")) or births.max() <= 1
     note = (
         "" if explained or len(frame) == 1 else f"{len(frame)} rows are added together; --by keeps them apart"
@@ -206,7 +207,7 @@ def _births(frame: pd.DataFrame, sex: str, count: str) -> tuple[Floats | None, F
     """Months since the births if known, weighted births and deaths (a row per row of `frame`), and a note."""
     if "births" in frame:
         return (
-            frame["months_ago"].to_numpy() if "months_ago" in frame else None,
+            column_of(frame, "months_ago") if "months_ago" in frame else None,
             *counted_births(frame, sex),
         )
     born, alive, sexes = (
@@ -215,7 +216,7 @@ def _births(frame: pd.DataFrame, sex: str, count: str) -> tuple[Floats | None, F
     )
     if alive.shape != born.shape or (sex != "both" and sexes.shape != born.shape):
         raise InputError(f"{source(frame)}: give b5, and b4 for one sex, for every birth that has a b3")
-    months_ago = frame["v008"].to_numpy()[:, None] - born
+    months_ago = column_of(frame, "v008")[:, None] - born
     refuse(frame, months_ago < 0, "the birth (b3) is after the interview (v008); correct the date")
     wanted = np.isfinite(born)
     refuse(frame, wanted & (alive != 0) & (alive != 1), "b5 is neither 1 (alive) nor 0 (dead); correct it")

@@ -11,6 +11,7 @@ import pandas as pd
 from estimators.age_counts import Floats, Sex
 from estimators.core import Column, Estimate, Form, Table, estimator, refuse
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.errors import InputError
 from estimators.exposure import ratio
 from estimators.histories import notes as joined
@@ -163,7 +164,7 @@ def registration_trend(
     """
     refuse(registered, registered["year"].duplicated(), "this year comes twice; keep one row, or use --by")
     registered, benchmarks = registered.sort_values("year"), _of_sex(benchmarks, sex)
-    years, present = registered["year"].to_numpy(), [name for name in MEASURES if name in registered]
+    years, present = column_of(registered, "year"), [name for name in MEASURES if name in registered]
     if not present:
         raise InputError(f"{source(registered)}: no column 1q0 or 5q0; add the registered rates")
     if len(present) == 2:
@@ -176,9 +177,9 @@ def registration_trend(
         capped = curve if cap is None else np.where(curve > cap, cap, curve)
         notes = [joined(note, "capped by birth registration" * bool(cut)) for cut in capped < curve]
         series[f"completeness_{measure}"] = capped, notes
-        series[measure] = _probabilities(ratio(registered[measure].to_numpy(), capped), capped, notes)
+        series[measure] = _probabilities(ratio(column_of(registered, measure), capped), capped, notes)
     if len(present) == 2:
-        reported = _from_one_to_five(*(registered[name].to_numpy() for name in MEASURES))
+        reported = _from_one_to_five(*(column_of(registered, name) for name in MEASURES))
         implied = ratio(reported, _from_one_to_five(*(series[name][0] for name in MEASURES)))
         series["completeness_4q1"] = (
             implied,
@@ -202,10 +203,10 @@ def _benchmarks(
     if "measure" in benchmarks:
         value = np.where(benchmarks["measure"] == measure, benchmarks["value"], np.nan)
     else:
-        value = benchmarks[measure].to_numpy() if measure in benchmarks else np.full(len(benchmarks), np.nan)
+        value = column_of(benchmarks, measure) if measure in benchmarks else np.full(len(benchmarks), np.nan)
     refuse(benchmarks, (value <= 0) | (value > 1), f"give {measure} as a proportion above 0, not per 1,000")
-    date, rate = benchmarks["date"].to_numpy(), registered[measure].to_numpy()
-    middle, rate = registered["year"].to_numpy()[rate > 0] + 0.5, rate[rate > 0]
+    date, rate = column_of(benchmarks, "date"), column_of(registered, measure)
+    middle, rate = column_of(registered, "year")[rate > 0] + 0.5, rate[rate > 0]
     if not len(rate):
         return Benchmarks(rate, rate, "no deaths are registered")
     usable = (value > 0) & (date >= middle[0] - 1) & (date <= middle[-1] + 1)

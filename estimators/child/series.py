@@ -158,7 +158,7 @@ def _usual_weight(kind: str, group: str) -> float:
 def sex_of(series: pd.DataFrame) -> str:
     if "sex" not in series:
         return "both"
-    sexes = np.char.lower(series["sex"].to_numpy().astype(str))
+    sexes = np.char.lower(column_of(series, "sex").astype(str))
     refuse(series, sexes != sexes[0], "the series mixes sexes; keep one, or use --by sex")
     refuse(series, ~np.isin(sexes, ("female", "male", "both")), "sex must be female, male or both")
     return str(sexes[0])

@@ -263,7 +263,7 @@ def _check(assumed: Assumed, background: float | None, hiv: pd.DataFrame) -> Non
         )
     for column in ("infected_mothers", "infected_births"):
         if has_series(hiv, "births", column):
-            too_many = hiv[column].to_numpy() > hiv["births"].to_numpy()
+            too_many = column_of(hiv, column) > column_of(hiv, "births")
             refuse(hiv, too_many, f"{column} is more than births; correct it")
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
 from estimators.core.ages import OLDEST, age_bounds, age_group_label
+from estimators.core.cells import Cells, are_numbers, cells_of, distinct_cells
 from estimators.core.dates import FIRST_YEAR, LAST_YEAR, decimal_year
 from estimators.core.names import key
 from estimators.core.rows import refuse
@@ -75,16 +76,16 @@ class Column:
 
     def convert(self, frame: pd.DataFrame, header: Any) -> NDArray[Any] | ExtensionArray:
         """The checked values of `frame[header]`."""
-        values = self.read(frame, header)
+        values = self.read(frame, header, cells_of(frame[[header]])[0])
         return values.cells() if isinstance(values, Levels) else values
 
-    def read(self, frame: pd.DataFrame, header: Any) -> NDArray[Any] | Levels:
-        """As `convert`, with text as its levels."""
-        cells = frame[header]
+    def read(self, frame: pd.DataFrame, header: Any, cells: Cells) -> NDArray[Any] | Levels:
+        """The checked values of `cells`, with text as its levels. `frame` only names their rows."""
         if self.kind in ("text", "age_group"):
             return self._labels(frame, header, cells)
-        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iufb":
-            values = cells.to_numpy()
+        if are_numbers(cells):
+            values = np.asarray(cells).view()
+            values.flags.writeable = False
         else:
             distinct = _Distinct(frame, header, cells)
             values = np.array(distinct.each(self._number, math.nan), float)[distinct.places]
@@ -109,7 +110,7 @@ class Column:
             labels = f" or one of {', '.join(self.labels)}" if self.labels else ""
             raise ValueError(f"{str(cell)!r} is not a number{labels}; correct it") from None
 
-    def _labels(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> Levels:
+    def _labels(self, frame: pd.DataFrame, header: Any, cells: Cells) -> Levels:
         distinct = _Distinct(frame, header, cells)
         if self.kind == "text":
             labels = distinct.each(as_text, "")
@@ -144,17 +145,9 @@ def as_text(cell: Any) -> str:
 class _Distinct:
     """The distinct cells of a column. Each is converted once, so that microdata cost one pass."""
 
-    def __init__(self, frame: pd.DataFrame, header: Any, cells: pd.Series) -> None:
+    def __init__(self, frame: pd.DataFrame, header: Any, cells: Cells) -> None:
         self._frame, self._header = frame, header
-        values = cells.values
-        if isinstance(values, pd.Categorical) and values.codes.min() >= 0:
-            self.places, codes = pd.factorize(values.codes)
-            categories = values.categories.tolist()
-            self._cells: Any = [categories[code] for code in codes.tolist()]
-            return
-        is_plain = len(cells) < 200 or isinstance(cells.dtype, np.dtype)
-        self.places, distinct = pd.factorize(cells.to_numpy() if is_plain else cells.array)
-        self._cells = pd.Index(distinct) if distinct.dtype.kind == "M" else distinct.tolist()
+        self.places, self._cells = distinct_cells(cells)
 
     def each(self, convert: Callable[[Any], Any], empty: Any) -> list[Any]:
         """A value for each of `places`. The last is `empty`, as factorize puts empty cells at -1."""

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from estimators.core.cells import Cells, are_numbers, cells_of, distinct_cells
 from estimators.core.names import key
-from estimators.core.shared import SharedTable, quick_header
+from estimators.core.shared import SharedTable
 from estimators.core.tables import Table
 
 
@@ -17,21 +18,18 @@ class Given:
     """A table that does not change, so that it is checked once however many methods read it."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
-        self._original = frame
+        self.frame = frame
         self._shared: dict[Table, SharedTable] = {}
         self._prepared: dict[Table, pd.DataFrame] = {}
         self._only_values: dict[Any, Any] = {}
 
     @cached_property
     def headers(self) -> tuple[Any, ...]:
-        return tuple(self._original.columns.tolist())
+        return tuple(self.frame.columns.tolist())
 
     @cached_property
-    def frame(self) -> pd.DataFrame:
-        frame = self._original.copy(deep=False)
-        if all(isinstance(header, str) for header in self.headers):
-            frame.columns = quick_header(self.headers)
-        return frame
+    def _cells(self) -> list[Cells]:
+        return cells_of(self.frame)
 
     def shared(self, table: Table) -> SharedTable:
         """`table.prepare` of it, in the one frame that is read by every method that leaves it unaltered."""
@@ -47,23 +45,25 @@ class Given:
 
     def only_value(self, header: Any) -> Any:
         if header not in self._only_values:
-            self._only_values[header] = only_value(self.frame[header])
+            columns = zip(self.headers, self._cells, strict=True)
+            self._only_values[header] = _only_value(cells for name, cells in columns if name == header)
         return self._only_values[header]
 
 
 def only_value(cells: pd.Series | pd.DataFrame) -> Any:
     """The one value in a column, empty cells and letter case aside, or None."""
-    if isinstance(cells, pd.DataFrame):
-        cells = cells.stack()
-    values = [value for value in _distinct(cells) if not pd.isna(value) and value != ""]
+    return _only_value(cells_of(pd.DataFrame(cells)))
+
+
+def _only_value(columns: Iterable[Cells]) -> Any:
+    distinct = {value for cells in columns for value in _distinct(cells)}
+    values = [value for value in distinct if value != ""]
     spellings = {key(value) if str(value)[0].isalpha() else value for value in values}
     return min(values, key=str) if len(spellings) == 1 else None
 
 
-def _distinct(cells: pd.Series) -> set[Any]:
-    values = cells.values
-    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and (values == values[:1]).all():
-        return set(values[:1].tolist())
-    if isinstance(values, pd.Categorical) and len(values) and (values.codes == values.codes[0]).all():
-        return {values[0]}
-    return set(cells.tolist() if len(cells) < 200 else cells.unique().tolist())
+def _distinct(cells: Cells) -> list[Any]:
+    """The values that are not empty."""
+    codes = cells.codes if isinstance(cells, pd.Categorical) else cells
+    is_constant = are_numbers(codes) and (codes == codes[:1]).all()
+    return distinct_cells(cells[:1] if is_constant else cells)[1]

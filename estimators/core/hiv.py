@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from estimators.core.columns import Column, Kind
 from estimators.core.rows import refuse, source
-from estimators.core.shared import once_per_table
+from estimators.core.shared import column_of, once_per_table
 from estimators.core.tables import Form, Table
 from estimators.errors import InputError
 
@@ -110,7 +110,7 @@ def has_series(frame: pd.DataFrame, *columns: str) -> bool:
 def years_known(frame: pd.DataFrame, columns: tuple[str, ...]) -> tuple[str, float, float]:
     """The column that `hiv_at` reads, and the first and last years in which it has a value."""
     name = next(name for name in columns if has_series(frame, name))
-    years = frame["year"].to_numpy()[~np.isnan(frame[name].to_numpy())]
+    years = column_of(frame, "year")[~np.isnan(column_of(frame, name))]
     return name, float(years.min()), float(years.max())
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import lru_cache, wraps
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
@@ -40,20 +40,36 @@ class Levels(NamedTuple):
 class SharedTable(pd.DataFrame):
     """A checked table that nobody alters, so it keeps its columns and whatever is worked out from it.
 
-    A copy or a selection of it is a plain DataFrame, which keeps nothing.
+    A copy or a selection of it is a plain DataFrame, which keeps nothing. Most methods read it only through
+    `column_of` and `levels_of`, so pandas's own structure, which is slow to build, waits until it is needed.
     """
 
-    _internal_names_set = pd.DataFrame._internal_names_set | {"kept", "given"}  # type: ignore[attr-defined]
+    given: Mapping[str, Levels | ArrayLike]
+    rows: pd.Index
+    kept: dict[Hashable, Any]
 
     def __init__(self, columns: Mapping[str, Levels | ArrayLike], index: pd.Index) -> None:
-        arrays = (
-            column.cells(_QUICK_TEXT) if isinstance(column, Levels) else column for column in columns.values()
-        )
+        self.__dict__.update(given=columns, rows=index, kept={}, _is_built=False)
+
+    def __getattr__(self, name: str) -> Any:
+        """Python calls this for an attribute that is absent, as pandas's are until it is built."""
+        if self.__dict__.get("_is_built", True):
+            return super().__getattr__(name)
+        self.__dict__["_is_built"] = True
+        arrays = (one.cells(_QUICK_TEXT) if isinstance(one, Levels) else one for one in self.given.values())
         # Naming the columns afterwards halves the time that pandas takes.
-        super().__init__(dict(enumerate(arrays)), index=index, copy=False)  # type: ignore[call-arg]
-        self.columns = quick_header(tuple(columns))
-        self.given = columns
-        self.kept: dict[Hashable, Any] = {}
+        super().__init__(dict(enumerate(arrays)), index=self.rows, copy=False)  # type: ignore[call-arg]
+        self.columns = _header(tuple(self.given)).view()
+        return getattr(self, name)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.given)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.given
 
     def plain(self) -> pd.DataFrame:
         """The table in a frame of the caller's own, with text of the usual type."""
@@ -98,11 +114,18 @@ def _protect(result: object) -> None:
             _protect(part)
 
 
+def without_work(table: pd.DataFrame) -> pd.DataFrame:
+    """The table, for a result that it keeps to refer to. A cycle would delay the freeing of both."""
+    return SharedTable(table.given, table.rows) if isinstance(table, SharedTable) else table
+
+
 def column_of(table: pd.DataFrame, column: str, absent: float | str | None = None) -> NDArray[Any]:
     """A column as an array that cannot be altered. If the table may lack it, `absent` fills it."""
     if absent is not None and column not in table:
         return np.full(len(table), absent)
     given = table.given[column] if isinstance(table, SharedTable) else None
+    if isinstance(given, Levels):
+        given = np.array(given.labels, dtype=object)[given.place]
     values = (given if isinstance(given, np.ndarray) else table[column].to_numpy()).view()
     values.flags.writeable = False
     return values
@@ -116,11 +139,7 @@ def levels_of(table: pd.DataFrame, column: str) -> Levels:
     return Levels(place.astype(np.intp, copy=False), labels.tolist())
 
 
-def quick_header(names: tuple[str, ...]) -> pd.Index:
-    """Column names that pandas finds quickly: Python strings, whose look-up table is built only once."""
-    return _header(names).view()
-
-
 @lru_cache(maxsize=512)
 def _header(names: tuple[str, ...]) -> pd.Index:
+    """Columns are found faster among Python strings than among Arrow's."""
     return pd.Index(names, dtype=object)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from estimators.core.cells import cells_of
 from estimators.core.columns import Column
 from estimators.core.names import key, words
 from estimators.core.rows import source
@@ -141,18 +142,19 @@ class Table:
 
     def shared(self, frame: pd.DataFrame) -> SharedTable:
         """`prepare`, for methods that leave the result unaltered."""
-        index = frame.index
+        index, headers = frame.index, frame.columns.tolist()
         if index.name is None:
-            frame = frame.copy(deep=False)
-            frame.index = index = index.to_flat_index().rename(self.name)
-        matches = self.match(frame.columns.tolist(), source(frame))
+            index = index.to_flat_index().rename(self.name)
+        where = str(index.name or "table")
+        matches = self.match(headers, where)
         if not len(index):
-            raise InputError(f"{source(frame)}: there are no rows under the header; add the data")
-        table = SharedTable({match.name: match.column.read(frame, match.header) for match in matches}, index)
+            raise InputError(f"{where}: there are no rows under the header; add the data")
+        rows, cells = SharedTable({}, index), dict(zip(headers, cells_of(frame), strict=True))
+        table = SharedTable({m.name: m.column.read(rows, m.header, cells[m.header]) for m in matches}, index)
         for match in matches:
             if match.column.multiplies:
                 totals = weighted_totals(table, match.name, match.column.multiplies)
-                table = SharedTable({name: totals[name].array for name in totals.columns}, totals.index)
+                table = SharedTable(dict(zip(totals.columns, cells_of(totals), strict=True)), totals.index)
         return table
 
     def refuse_unused_weight(self, frame: pd.DataFrame, settings: Container[str]) -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from estimators.child.mothers import WEIGHT, clusters_of
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
+from estimators.core.shared import column_of
 from estimators.exposure import ratio
 
 if TYPE_CHECKING:
@@ -81,10 +82,10 @@ def cluster_proportion(
     Brass print the last term of the expanded sum with the wrong sign. They do not print their clusters, so
     their random errors are reproduced and their standard errors are not.
     """
-    total, events = cluster_counts["total"].to_numpy(), cluster_counts["events"].to_numpy()
+    total, events = column_of(cluster_counts, "total"), column_of(cluster_counts, "events")
     refuse(cluster_counts, events > total, "more events than the total; check which column is which")
-    weight = cluster_counts["weight"].to_numpy() if "weight" in cluster_counts else np.ones(len(total))
-    labels = cluster_counts["group"].to_numpy() if "group" in cluster_counts else np.full(len(total), "all")
+    weight = column_of(cluster_counts, "weight") if "weight" in cluster_counts else np.ones(len(total))
+    labels = column_of(cluster_counts, "group") if "group" in cluster_counts else np.full(len(total), "all")
     group, names = pd.factorize(labels, sort=True)
     cluster, clusters = clusters_of(cluster_counts)
     x, y = (

@@ -10,6 +10,7 @@ import pandas as pd
 
 from estimators.age_counts import AGE, Floats, Sex, age_edges
 from estimators.core import Column, Date, Estimate, Form, Table, estimator, refuse
+from estimators.core.shared import column_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 
@@ -100,7 +101,7 @@ def _years(people: pd.DataFrame, date: float | None) -> tuple[np.ndarray, Floats
     """Each row's year of birth or age, and its mean date of birth."""
     if "birth_year" in people:
         refuse(people, people["birth_year"].duplicated(), "this year comes twice; keep one row, or use --by")
-        year = people["birth_year"].to_numpy()
+        year = column_of(people, "birth_year")
         return year, year + 0.5
     if date is None:
         raise InputError("a table by age needs the date of the survey; give --set date=VALUE")
@@ -114,7 +115,7 @@ def _redistributed(
     people: pd.DataFrame, born: Floats, events: tuple[float, ...]
 ) -> tuple[Floats, np.ndarray]:
     """The population in each row, and whether the row's interval could not be redistributed."""
-    exact, estimated = people["exact"].to_numpy(), people["estimated"].to_numpy()
+    exact, estimated = column_of(people, "exact"), column_of(people, "estimated")
     interval = np.searchsorted(np.sort(events), born, side="right")
     known, unknown = np.bincount(interval, exact)[interval], np.bincount(interval, estimated)[interval]
     spread = np.divide(exact * unknown, known, out=estimated.copy(), where=known > 0)

@@ -11,6 +11,7 @@ import pandas as pd
 from estimators.age_counts import AGE, Floats, Sex, age_edges, age_range
 from estimators.core import Column, Date, Estimate, Form, Table, estimator
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 
@@ -56,7 +57,7 @@ def _single_years(people: pd.DataFrame, first: int, last: int) -> Floats:
             f"{source(people)}: give every single year of age from {first} to {last}, or set ages"
         )
     start = int(np.searchsorted(edges, first))
-    counts = people[count_column(people)].to_numpy()[np.argsort(place)]
+    counts = column_of(people, count_column(people))[np.argsort(place)]
     return counts[start : start + last - first + 1]
 
 
@@ -67,7 +68,7 @@ def _index(measure: str, sex: str, first: int, last: int, value: float, date: fl
 
 def _plot(figure: Figure, estimates: pd.DataFrame, people: pd.DataFrame, **settings: Any) -> None:
     edges, place = age_edges(people)
-    age, count, axes = edges[place], people[count_column(people)].to_numpy(), figure.subplots()
+    age, count, axes = edges[place], column_of(people, count_column(people)), figure.subplots()
     first, last = age_range(estimates["group"].iloc[0])
     axes.axvspan(first - 0.5, last + 0.5, color="0.93", label="Ages in the index")
     for rounded, colour, label in ((True, "black", "Ending in 0 or 5"), (False, "#56B4E9", "Other ages")):

@@ -1,11 +1,14 @@
 """Methods that read one table share the work on it, and must not feel each other."""
 
 import io
+from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from estimators.core import HIV, Column, Estimate, Form, Table, estimator, hiv_at, registry
+from estimators.core.cells import cells_of, distinct_cells
 from estimators.core.given import Given
 from estimators.core.shared import column_of, levels_of, once_per_table
 
@@ -77,3 +80,28 @@ def test_spellings_of_one_label_are_one_level(dtype, prepare, repeats):
     group = frame["group"].astype(dtype).where(frame["group"].notna())
     place, labels = levels_of(prepare(frame.assign(group=group)), "group")
     assert (place.tolist(), labels) == ([0, 1, 2, 0] * repeats, ["20-24", "15-19", ""])
+
+
+def test_a_shared_table_answers_as_a_frame_before_and_after_pandas_is_asked():
+    table, plain = PEOPLE.shared(people()), PEOPLE.prepare(people())
+    for _ in range(2):
+        assert (len(table), list(table), "value" in table, "other" in table) == (4, list(plain), True, False)
+        assert column_of(table, "group").tolist() == plain["group"].tolist()
+        assert table.sort_values("group")["value"].tolist() == [3, 2, 1, 4]
+        assert not hasattr(table, "other")
+
+
+def test_cells_are_the_same_without_the_shortcut_into_pandas(monkeypatch):
+    frame = people().assign(kind=pd.Categorical(list("abab")), day=pd.Timestamp("2008-06-14"))
+    quick = cells_of(frame)
+    monkeypatch.setattr(pd.DataFrame, "_iter_column_arrays", None, raising=False)
+    for one, other in zip(quick, cells_of(frame), strict=True):
+        np.testing.assert_equal(distinct_cells(one), distinct_cells(other))
+
+
+def test_altering_a_checked_table_leaves_the_users_own_alone():
+    frame = pd.DataFrame({"value": [1.0, 2.0], "group": "15-19"})
+    table = Given(frame).prepared(PEOPLE)
+    with suppress(ValueError):  # its arrays may be read-only
+        table.iloc[0, 0] = 9.0
+    assert frame["value"].tolist() == [1, 2]

@@ -12,6 +12,7 @@ from estimators.age_counts import AGE, Floats, Integers, age_range, five_year_to
 from estimators.core import Column, Form, Table, refuse
 from estimators.core.ages import age_bounds
 from estimators.core.rows import source
+from estimators.core.shared import column_of
 from estimators.core.weights import weight_column
 from estimators.errors import InputError
 from estimators.histories import notes as joined
@@ -119,9 +120,9 @@ def two_censuses(
     reported = ("deaths",) if "deaths" in frame else ("deaths1", "deaths2")
     columns = ("pop1", "pop2", *reported, *(("migrants",) if "migrants" in frame else ()))
     age, totals = five_year_totals(frame, *columns)
-    larger = np.maximum(frame["pop1"].to_numpy(), frame["pop2"].to_numpy())
+    larger = np.maximum(column_of(frame, "pop1"), column_of(frame, "pop2"))
     for column in reported:
-        _refuse_excess(frame, frame[column].to_numpy() / (span if column == "deaths" else 1), larger)
+        _refuse_excess(frame, column_of(frame, column) / (span if column == "deaths" else 1), larger)
     age, totals, note = _with_open_age(frame, age, totals, open_age, censuses=2)
     deaths = totals[2] / span if "deaths" in frame else mean_yearly_deaths(totals[2], totals[3], years)
     migrants = totals[-1] / span if "migrants" in frame else np.zeros(len(age))
@@ -141,7 +142,7 @@ def one_census(
         raise InputError(f"setting years: {years:g} is not a length of time; give a number above 0")
     span = years if deaths_per == "interval" else 1.0
     age, totals = five_year_totals(frame, "population", "deaths")
-    _refuse_excess(frame, frame["deaths"].to_numpy() / span, frame["population"].to_numpy())
+    _refuse_excess(frame, column_of(frame, "deaths") / span, column_of(frame, "population"))
     age, (population, deaths), note = _with_open_age(frame, age, totals, open_age, censuses=1)
     fitted, choice = _fitted(age, ages, usual)
     return Counts(age, population, population, deaths / span, 0 * deaths, years, fitted, joined(choice, note))

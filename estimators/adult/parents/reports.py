@@ -18,7 +18,7 @@ from estimators.adult.parents.inputs import Parent
 from estimators.core import refuse
 from estimators.core.ages import OLDEST, age_bounds
 from estimators.core.rows import source
-from estimators.core.shared import column_of, levels_of, once_per_table
+from estimators.core.shared import column_of, levels_of, once_per_table, without_work
 from estimators.errors import InputError
 from estimators.exposure import Floats, Integers, clusters_in, leave_one_out, ratio
 from estimators.histories import mostly_dead
@@ -54,8 +54,7 @@ class Reports:
         mean_age: float | None = None,
         age_gap: float | None = None,
     ) -> None:
-        # A copy, since a shared table keeps its reports, and a cycle would delay the freeing of both.
-        self.table, self.parent = table.copy(deep=False), parent
+        self.table, self.parent = without_work(table), parent
         self._columns = {
             name: column_of(table, name) for name in table if name not in ("age_group", "cluster")
         }
