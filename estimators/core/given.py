@@ -41,7 +41,7 @@ class Given:
         """`table.prepare` of it, in a frame of the caller's own."""
         if table not in self._prepared:
             self._prepared[table] = self.shared(table).plain()
-        return self._prepared[table].copy(deep=False)
+        return self._prepared[table].copy()
 
     def only_value(self, header: Any) -> Any:
         if header not in self._only_values:

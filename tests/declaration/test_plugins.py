@@ -3,6 +3,7 @@ import pytest
 
 from estimators import InputError, estimate
 from estimators.core import registry
+from estimators.core.given import Given
 
 PLUGIN = """\
 from estimators import Estimate, estimator
@@ -28,6 +29,18 @@ def test_a_file_is_run_again_after_an_edit(tmp_path):
         assert [method.name for method in registry.load(tmp_path / "mine.py")] == ["mine"]
         assert estimate("mine", CHILDREN)["value"].item() == factor / 10
     assert "mine" not in [method.name for method in registry.all()]
+
+
+def test_a_plugin_may_write_into_its_table_without_harm_to_the_next(tmp_path):
+    code = PLUGIN.format(name="mine", factor=1).replace(
+        "    return", '    children.loc[children.index[0], "dead"] += 1\n    return'
+    )
+    (tmp_path / "mine.py").write_text(code)
+    (mine,) = registry.load(tmp_path / "mine.py")
+    table = CHILDREN.astype({"dead": float})
+    given = Given(table)
+    assert [mine.rows(one)[0].value for one in (table, given, given)] == [0.2] * 3
+    assert table["dead"].item() == 1
 
 
 def test_an_installed_package_offers_methods_by_entry_point(tmp_path, monkeypatch):
