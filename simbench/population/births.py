@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from simbench.population.adults import age_of, cohorts_aged
-from simbench.population.compiling import as_int, compiled, inlined, prefetch
+from simbench.population.compiling import as_int, compiled, either, inlined, prefetch
 from simbench.population.draws import between, exponential, quantile, uniform
 from simbench.population.ledger import FEMALE, MALE, NOT_INFECTED
 from simbench.population.mothers import OLDEST_MOTHER, YOUNGEST_MOTHER, confirm_mother, propose_mothers
@@ -45,6 +45,8 @@ def give_births(w: World) -> None:
                 s.unplaced_births += 1
             else:
                 _conceive(w, w.adults[search.slot], search.date)
+        for child in range(row, s.people):
+            prefetch(w.cases, w.people[w.people[child].mother].case)
         for birth in range(size):
             if w.searches[birth].slot != NOBODY:
                 _deliver(w, row, w.searches[birth].slot)
@@ -118,6 +120,6 @@ def _deliver(w: World, row: int, slot: int) -> None:
 def _child_risk(w: World, child: Record, mother: Record) -> float:
     rules, age = w.rules, child.birth - mother.birth
     risk = rules.child_frailty[child.frailty] * rules.birth_order[mother.parity]
-    risk *= rules.young_mother if age < 20 else rules.old_mother if age >= 35 else 1.0
-    risk *= rules.hiv_exposed if mother.infected <= child.birth else 1.0
-    return risk * (rules.group_risk if child.group else 1.0)
+    risk *= either(age < 20, rules.young_mother, 1.0) * either(age >= 35, rules.old_mother, 1.0)
+    risk *= either(mother.infected <= child.birth, rules.hiv_exposed, 1.0)
+    return risk * either(child.group != 0, rules.group_risk, 1.0)

@@ -11,8 +11,9 @@ import math
 
 import numpy as np
 
-from simbench.population.compiling import compiled, inlined, prefetch
+from simbench.population.compiling import compiled, either, inlined, prefetch
 from simbench.population.deaths import reschedule_death
+from simbench.population.ledger import FEMALE, MALE
 from simbench.population.records import NEVER, TICK, Record, World
 
 SEGMENTS = (0, 1, 12, 24, 36, 60)
@@ -41,7 +42,7 @@ def _live_segment(w: World, rows: tuple[int, int], month: int, ages: tuple[int, 
         child = w.people[row]
         prefetch(w.people, row + 32)
         alive = (child.other_death == NEVER) & (child.death > w.state.t)
-        risk = w.risks[row - rows[0]] = alive * _risk(w, child, month, ages, hazards[child.sex])
+        risk = w.risks[row - rows[0]] = alive * _risk(w, child, month, ages, hazards)
         count, total, squares = count + alive, total + risk, squares + risk * risk
     if count == 0:
         return
@@ -54,8 +55,9 @@ def _live_segment(w: World, rows: tuple[int, int], month: int, ages: tuple[int, 
     )
     for row in range(rows[0], rows[1]):
         child, risk = w.people[row], w.risks[row - rows[0]]
-        if child.stamina >= risk * baselines[child.sex]:
-            child.stamina -= risk * baselines[child.sex]
+        hazard = risk * either(child.sex == MALE, baselines[MALE], baselines[FEMALE])
+        if child.stamina >= hazard:
+            child.stamina -= hazard
         else:
             prefetch(w.people, child.mother)
             share = math.log1p(child.stamina / risk * spread * mean) / spread / hazards[child.sex]
@@ -80,7 +82,7 @@ def _hazard(w: World, sex: int, month: int, ages: tuple[int, int]) -> float:
 def _own_monthly(w: World, child: Record, month: int, age: int) -> float:
     """The month's hazard, raised if it is within a year of the mother's death."""
     bereft = abs(child.birth + (age + 0.5) / 12 - child.mother_death) < 1
-    return _monthly(w, child.sex, month, age) * (w.rules.mother_dying if bereft else 1.0)
+    return _monthly(w, child.sex, month, age) * either(bereft, w.rules.mother_dying, 1.0)
 
 
 @inlined
@@ -92,10 +94,10 @@ def _own_hazard(w: World, child: Record, month: int, ages: tuple[int, int]) -> f
 
 
 @inlined
-def _risk(w: World, child: Record, month: int, ages: tuple[int, int], hazard: float) -> float:
+def _risk(w: World, child: Record, month: int, ages: tuple[int, int], hazards: tuple[float, float]) -> float:
     orphaned = 12.0 * (child.mother_death - child.birth)
     if (ages[0] - 12 < orphaned) & (orphaned < ages[1] + 12):
-        return child.risk * _own_hazard(w, child, month, ages) / hazard
+        return child.risk * _own_hazard(w, child, month, ages) / hazards[child.sex]
     return np.float64(child.risk)
 
 

@@ -38,6 +38,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(forceinline=True, **_OPTIONS)(function))
 
 
+@inlined
+def either(condition: Any, yes: float, no: float) -> float:
+    """`yes if condition else no`, for finite numbers, without a branch for the processor to guess."""
+    return condition * yes + (not condition) * no
+
+
 def fingerprint() -> str:
     """Changes with any file of the kernel. Numba's own cache watches only the file of the cached function,
     and does not know whether bounds checks were on."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simbench.population.compiling import as_int, compiled, inlined
+from simbench.population.compiling import as_int, compiled, either, inlined
 from simbench.population.deaths import reschedule_death
 from simbench.population.draws import exponential, quantile, uniform
 from simbench.population.ledger import PERINATAL, SEXUAL
@@ -57,14 +57,14 @@ def infectiousness(w: World, case: Record, first: float, last: float) -> float:
     acute, late = first < case.infected + ACUTE_YEARS, last > case.aids_death - LATE_YEARS
     chronic = (last >= case.infected + ACUTE_YEARS) & (first <= case.aids_death - LATE_YEARS)
     untreated = max(max(acute * rules.acute, late * rules.late), chronic * 1.0)
-    return untreated if case.art_since > last else rules.art_infectiousness
+    return either(case.art_since > last, untreated, rules.art_infectiousness)
 
 
 @inlined
 def eligibility(w: World, case: Record, date: float) -> float:
     """The relative chance of starting ART."""
-    weight = w.trends[w.state.step].advanced_priority if advanced(w, case, date) else 1.0
-    return weight * (w.rules.child_access if date - case.birth < 15 else 1.0) * (case.art_since == NEVER)
+    weight = either(advanced(w, case, date), w.trends[w.state.step].advanced_priority, 1.0)
+    return weight * either(date - case.birth < 15, w.rules.child_access, 1.0) * (case.art_since == NEVER)
 
 
 @inlined
