@@ -19,7 +19,7 @@ check: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest benchmarks --capture no --benchmark-columns min,median,rounds
+	$(BIN)/python -m pytest benchmarks --ignore benchmarks/test_workers.py --capture no --benchmark-columns min,median,rounds
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/generate.py

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from simbench.population.adults import cohorts_aged, living_15_49, slots_born
+from simbench.population.adults import cohorts_aged, living_15_49
 from simbench.population.cases import pick_cases
 from simbench.population.compiling import as_int, compiled, inlined, prefetch
 from simbench.population.draws import between, moment, poisson, uniform
-from simbench.population.infection import contacts, infect, infectiousness, total_weight
+from simbench.population.infection import infect, infectiousness, total_weight
 from simbench.population.ledger import SEXUAL
-from simbench.population.mixing import YOUNGEST, note_infection, partner_age
+from simbench.population.mixing import note_infection
+from simbench.population.partners import SPOUSE, find_partners
 from simbench.population.records import (
     BLOCK,
-    CONTACT_AGES,
     INFECTED_15_49,
     INFECTIOUS,
     NOBODY,
@@ -28,8 +28,6 @@ from simbench.population.records import (
 from simbench.population.vertical import expose_nursling
 
 TRIES = 100
-SPOUSE = 2
-"""The other kinds of partner are 0 and 1, for low and high risk."""
 UNLIMITED = 1e15
 LONGEST_NURSING = 7.0
 """Beyond the longest breastfeeding that the settings allow."""
@@ -98,7 +96,7 @@ def _make_contacts(w: World, sources: tuple[int, int], count: int, wanted: float
         search.source, search.date = s.picks[pick], moment(s)
         prefetch(w.adults, source.slot)
         size += _infectious(w, source, search.date)
-    _find_partners(w, size)
+    find_partners(w, size)
     count = 0
     for place in range(size):
         search = w.searches[place]
@@ -135,46 +133,6 @@ def _transmit(w: World, slot: int, date: float, by_spouse: Any) -> None:
     note_infection(w, w.people[adult.row].sex, date - adult.birth, by_spouse)
     if adult.ready > date - LONGEST_NURSING:
         expose_nursling(w, as_int(adult.last_child), date)
-
-
-@inlined
-def _find_partners(w: World, size: int) -> None:
-    """Give each contact a partner, or NOBODY. Outside ones are tried until one is of the kind sought."""
-    s, waiting = w.state, 0
-    for place in range(size):
-        s.pending[waiting] = place
-        waiting += _begin_search(w, w.searches[place])
-    for _ in range(TRIES):
-        for place in range(waiting):
-            search = w.searches[s.pending[place]]
-            search.slot = between(s, search.first, search.last)
-            prefetch(w.adults, search.slot)
-        tried, waiting = waiting, 0
-        for place in range(tried):
-            search = w.searches[s.pending[place]]
-            partner = w.adults[search.slot]
-            s.pending[waiting] = s.pending[place]
-            waiting += (int(partner.high_risk) != search.kind) | (partner.death <= search.date)
-        if waiting == 0:
-            return
-    for place in range(waiting):
-        w.searches[s.pending[place]].slot = NOBODY
-
-
-@inlined
-def _begin_search(w: World, search: Record) -> bool:
-    """Choose the spouse, or an outside partner's age and risk group. Says if there is anyone to look for."""
-    s, source, date = w.state, w.cases[search.source], search.date
-    spouse, outside = contacts(w, source)
-    if uniform(s) * (spouse + outside) <= spouse:
-        adult = w.adults[source.slot]
-        search.kind, search.slot = SPOUSE, adult.spouse if adult.parted > date else NOBODY
-        prefetch(w.adults, adult.spouse)
-        return False
-    age = partner_age(w, source.sex, min(max(int(date - source.birth), YOUNGEST), CONTACT_AGES - 1))
-    search.first, search.last = slots_born(w, 1 - source.sex, date - age)
-    search.kind, search.slot = uniform(s) < w.rules.high_risk_partner[int(source.high_risk)], NOBODY
-    return search.last > search.first
 
 
 @inlined
