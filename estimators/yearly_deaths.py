@@ -89,7 +89,7 @@ class YearlyTable:
 
     def totals(self, column: str) -> Floats:
         """NaN where the column, or its cell, is empty."""
-        values = column_of(self._frame, column) if column in self._frame else np.full(len(self._cell), np.nan)
+        values = column_of(self._frame, column, absent=np.nan)
         totals = np.zeros(math.prod(self._shape))
         totals[self._cell] = values
         totals = totals.reshape(self._shape)

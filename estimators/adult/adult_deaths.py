@@ -159,13 +159,13 @@ def _estimated(table: YearlyTable, method: Method, sex: str) -> tuple[float, str
     counts = two_censuses(TWO_CENSUSES.prepare(pd.DataFrame(columns)), date1, date2, "year", None, None)
     if counts.flaw:
         return math.nan, f"no completeness: {counts.flaw}"
-    found = {
-        "ggb": by_balance(counts),
-        "seg": by_generations(counts, sex),
-        "seg-delta": by_generations_with_delta(counts, sex),
-        "ggb-seg": by_both(counts, sex),
+    find = {
+        "ggb": lambda: by_balance(counts),
+        "seg": lambda: by_generations(counts, sex),
+        "seg-delta": lambda: by_generations_with_delta(counts, sex),
+        "ggb-seg": lambda: by_both(counts, sex),
     }
-    chosen = [found[name] for name in (("ggb", "seg", "ggb-seg") if method == "median" else (method,))]
+    chosen = [find[name]() for name in (("ggb", "seg", "ggb-seg") if method == "median" else (method,))]
     # `ggb-seg` rescales the first census, which the table's own populations do not follow.
     share = float(np.median([f.counts.population[0] / counts.population[0] / f.correction for f in chosen]))
     return share, f"completeness {share:.3f} by {method}" if share > 0 else f"no completeness by {method}"

@@ -158,7 +158,7 @@ def _undefined(alive: float, survival: float) -> str:
 def _from_proportions(frame: pd.DataFrame) -> dict[str, Floats]:
     """Each proportion, then two replicates placed so that their jackknife gives its standard error."""
     frame = by_age_group(frame)
-    se = column_of(frame, "se") if "se" in frame else np.full(len(frame), np.nan)
+    se = column_of(frame, "se", absent=np.nan)
     replicates = column_of(frame, "proportion_alive")[:, None] + np.outer(se, [0, -1, 1])
     replicates[:, 0] = column_of(frame, "proportion_alive")
     return dict(zip(frame["age_group"], replicates, strict=True))

@@ -194,16 +194,12 @@ def _aids(
 
 def _moments(rows: pd.DataFrame) -> Floats:
     """Dates in each row's period. Yearly figures stand for whole years, so five years are a mean of five."""
-    width = np.nan_to_num(_optional(rows, "end") - _optional(rows, "start"))
+    width = np.nan_to_num(column_of(rows, "end", np.nan) - column_of(rows, "start", np.nan))
     return column_of(rows, "date")[:, None] + np.maximum(width - 1, 0)[:, None] * np.linspace(-0.5, 0.5, 5)
 
 
 def _held(rows: pd.DataFrame, hiv: pd.DataFrame | None, column: str) -> str:
     return "" if column in rows else aids_held_level(hiv, _moments(rows), column)
-
-
-def _optional(rows: pd.DataFrame, column: str) -> Floats:
-    return column_of(rows, column) if column in rows else np.full(len(rows), np.nan)
 
 
 def _inferred(
@@ -219,7 +215,7 @@ def _inferred(
     total = column_of(rows, "value")
     level = np.where(total > taken_out, total - taken_out, np.nan)
     value = model(level) + added_back
-    se = _optional(rows, "se") * np.abs(model(1.001 * level) - model(0.999 * level)) / (0.002 * level)
+    se = column_of(rows, "se", np.nan) * np.abs(model(1.001 * level) - model(0.999 * level)) / (0.002 * level)
     why = np.select(
         [np.isnan(total), np.isnan(level), value > total],
         ["there is no 5q0", "5q0 has no non-AIDS part", f"{measure} would be more than 5q0"],
@@ -233,5 +229,5 @@ def _inferred(
     said = [
         reason or notes(caution, note) for reason, caution in zip(why.tolist(), doubt.tolist(), strict=True)
     ]
-    dates = (_optional(rows, name) for name in ("date", "start", "end"))
+    dates = (column_of(rows, name, np.nan) for name in ("date", "start", "end"))
     return [Estimate(measure, sex, *row) for row in zip(rows["group"], value, se, *dates, said, strict=True)]

@@ -189,7 +189,7 @@ def counted_births(frame: pd.DataFrame, sex: str) -> tuple[Floats, Floats, str]:
         dead = births - column_of(frame, "surviving")
         refuse(frame, dead < 0, "more surviving than births; check which column is which")
     wanted = _of_sex(column_of(frame, "sex"), sex) if "sex" in frame else np.ones(len(frame), bool)
-    weight = wanted * (column_of(frame, "weight") if "weight" in frame else 1.0)
+    weight = wanted * column_of(frame, "weight", absent=1.0)
     explained = any(name in frame for name in ("months_ago", "sex", "cluster")) or births.max() <= 1
     note = (
         "" if explained or len(frame) == 1 else f"{len(frame)} rows are added together; --by keeps them apart"

@@ -203,7 +203,7 @@ def _benchmarks(
     if "measure" in benchmarks:
         value = np.where(benchmarks["measure"] == measure, benchmarks["value"], np.nan)
     else:
-        value = column_of(benchmarks, measure) if measure in benchmarks else np.full(len(benchmarks), np.nan)
+        value = column_of(benchmarks, measure, absent=np.nan)
     refuse(benchmarks, (value <= 0) | (value > 1), f"give {measure} as a proportion above 0, not per 1,000")
     date, rate = column_of(benchmarks, "date"), column_of(registered, measure)
     middle, rate = column_of(registered, "year")[rate > 0] + 0.5, rate[rate > 0]

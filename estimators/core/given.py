@@ -20,7 +20,6 @@ class Given:
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
         self._shared: dict[Table, SharedTable] = {}
-        self._prepared: dict[Table, pd.DataFrame] = {}
         self._only_values: dict[Any, Any] = {}
 
     @cached_property
@@ -39,9 +38,7 @@ class Given:
 
     def prepared(self, table: Table) -> pd.DataFrame:
         """`table.prepare` of it, in a frame of the caller's own."""
-        if table not in self._prepared:
-            self._prepared[table] = self.shared(table).plain()
-        return self._prepared[table].copy()
+        return self.shared(table).plain().copy()
 
     def only_value(self, header: Any) -> Any:
         if header not in self._only_values:

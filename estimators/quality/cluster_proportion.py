@@ -84,8 +84,8 @@ def cluster_proportion(
     """
     total, events = column_of(cluster_counts, "total"), column_of(cluster_counts, "events")
     refuse(cluster_counts, events > total, "more events than the total; check which column is which")
-    weight = column_of(cluster_counts, "weight") if "weight" in cluster_counts else np.ones(len(total))
-    labels = column_of(cluster_counts, "group") if "group" in cluster_counts else np.full(len(total), "all")
+    weight = column_of(cluster_counts, "weight", absent=1.0)
+    labels = column_of(cluster_counts, "group", absent="all")
     group, names = pd.factorize(labels, sort=True)
     cluster, clusters = clusters_of(cluster_counts)
     x, y = (

@@ -76,16 +76,21 @@ def poisson(state: Record, mean: float) -> int:
 
 
 @inlined
+def _integer(draw: Any, low: int, high: int) -> Any:
+    return low + ((np.int64(draw >> U(32)) * (high - low)) >> 32)
+
+
+@inlined
 def between(state: Record, low: int, high: int) -> Any:
     """An integer from `low` up to but excluding `high`."""
-    return low + ((np.int64(bits(state) >> U(32)) * (high - low)) >> 32)
+    return _integer(bits(state), low, high)
 
 
 @inlined
 def candidate(state: Record, low: int, high: int) -> tuple[Any, Any]:
     """From the two halves of one draw: an integer as from `between`, and a share from 0 to test it by."""
     draw = bits(state)
-    return low + ((np.int64(draw >> U(32)) * (high - low)) >> 32), np.int64(draw & U(2**24 - 1)) * 2.0**-24
+    return _integer(draw, low, high), np.int64(draw & U(2**24 - 1)) * 2.0**-24
 
 
 @inlined

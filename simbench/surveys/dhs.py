@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.population.ledger import Dates
+from simbench.population.ledger import Dates, Rows
 
 WEIGHT_SCALE = 1_000_000
 
@@ -25,6 +25,15 @@ def month_of(events: Dates, date: float) -> Months:
     """
     ago = 12 * (date - events)
     return np.subtract(interview_month(date) - 1, np.floor(ago, out=ago), out=ago)
+
+
+def design_columns(date: float, weight: NDArray[np.float64], cluster: Rows) -> dict[str, np.ndarray]:
+    """The weight, month of interview and cluster with which every file begins."""
+    return {
+        "v005": np.rint(WEIGHT_SCALE * weight).astype(np.int64),
+        "v008": np.full(len(weight), interview_month(date), np.int32),
+        "v021": (cluster + 1).astype(np.int32),
+    }
 
 
 def sex_code(sex: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -17,6 +17,9 @@ from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
 from simbench.surveys.kin import of_mothers
 from simbench.surveys.omission import CHILD_ERRORS, counted_stillbirths, omitted
 
+AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
+"""Those of the women asked."""
+
 
 class Births(NamedTuple):
     """Live births in order of date, then stillbirths that are reported as live."""

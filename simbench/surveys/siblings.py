@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from simbench.population.ledger import FEMALE, SEXES, Ledger, Mask, Rows
 from simbench.surveys import blocks
 from simbench.surveys.dhs import interview_month, month_of
+from simbench.surveys.histories import AGE_GROUPS
 from simbench.surveys.interview import Interview
 from simbench.surveys.kin import children_of
 from simbench.surveys.omission import with_odds
@@ -18,7 +19,6 @@ from simbench.surveys.roster import Respondents
 from simbench.truth.lexis import Floats
 
 SIBLING_ERRORS = ("omitted_siblings",)
-AGE_GROUPS = [f"{age}-{age + 4}" for age in range(15, 50, 5)]
 
 
 class Facts(NamedTuple):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from simbench.population.ledger import SEXES, Rows
 from simbench.surveys import blocks
-from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
+from simbench.surveys.dhs import Months, design_columns, interview_month, month_of, sex_code
 from simbench.surveys.histories import Births, dead_children, histories
 from simbench.surveys.interview import Interview
 from simbench.surveys.omission import CHILD_ERRORS, women_and_children
@@ -51,9 +51,7 @@ def births_or_rates(interview: Interview) -> list[Answers]:
 
 def _columns(interview: Interview, records: Records) -> dict[str, np.ndarray]:
     return {
-        "v005": np.rint(WEIGHT_SCALE * records.weight).astype(np.int64),
-        "v008": np.full(len(records.weight), interview_month(interview.date), np.int32),
-        "v021": (records.cluster + 1).astype(np.int32),
+        **design_columns(interview.date, records.weight, records.cluster),
         "b3": records.month.astype(np.int32),
         "b4": sex_code(records.sex.astype(np.int8)),
         "b5": np.isnan(records.age_at_death).astype(np.int8),

@@ -10,14 +10,13 @@ from numba import njit
 from numpy.typing import NDArray
 
 from simbench.population.ledger import FEMALE, MALE, Ledger, Rows
-from simbench.surveys.histories import births_since, children_by_fate, women_asked
+from simbench.surveys.histories import AGE_GROUPS, births_since, children_by_fate, women_asked
 from simbench.surveys.interview import Interview, shared
 from simbench.surveys.omission import CHILD_ERRORS
 from simbench.surveys.registry import Answers, questionnaire
 from simbench.surveys.tabulation import merge_like, table_of
 from simbench.truth.lexis import Floats
 
-AGE_GROUPS = tuple(f"{age}-{age + 4}" for age in range(15, 50, 5))
 ERRORS = (*CHILD_ERRORS, "miscounted_children")
 
 

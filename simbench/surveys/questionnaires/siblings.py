@@ -10,11 +10,11 @@ import pandas as pd
 from numba import njit
 
 from simbench.population.ledger import FEMALE, SEXES, Mask, Rows
-from simbench.surveys.dhs import WEIGHT_SCALE, Months, interview_month, month_of, sex_code
+from simbench.surveys.dhs import Months, design_columns, interview_month, month_of, sex_code
+from simbench.surveys.histories import AGE_GROUPS
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
 from simbench.surveys.registry import Answers, questionnaire
 from simbench.surveys.siblings import (
-    AGE_GROUPS,
     SIBLING_ERRORS,
     Named,
     able_to_report,
@@ -122,9 +122,7 @@ def _add_living(
 
 def _columns(interview: Interview, records: Records) -> dict[str, np.ndarray]:
     return {
-        "v005": np.rint(WEIGHT_SCALE * records.weight).astype(np.int64),
-        "v008": np.full(len(records.weight), interview_month(interview.date), np.int32),
-        "v021": (records.cluster + 1).astype(np.int32),
+        **design_columns(interview.date, records.weight, records.cluster),
         "mm1": sex_code(records.sex.astype(np.int8)),
         "mm2": np.isnan(records.died).astype(np.int8),
         "mm4": records.born.astype(np.int32),
