@@ -30,7 +30,7 @@ BEND = 0.06
 """The same for a departure from that line, drawn anew every ten years."""
 FAMILIES = ("west", "north", "south", "east", "log_quadratic")
 LEVELS = {CHILD: "child", WOMEN: "adult_female", MEN: "adult_male"}
-_DIMENSIONS = 128
+_DIMENSIONS = 256
 _NATURAL_HISTORY = {
     # The most by which each setting is multiplied or divided, and its bounds.
     "hiv.fertility_factor": (1.4, 0.1, 3),

@@ -2,11 +2,30 @@
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 from simbench.scenario.load import load_scenario, with_overrides
 from simbench.scenario.reporting import Reporting, sizes
+from simbench.scenario.reporting.distribution import ASSUMED
 
-DRAWS = 400
+COUNTRIES = 3000
+SCALES = {"probit": norm.ppf, "log": np.log, "plain": np.asarray}
+SINGLE = [key for key, size in sizes.SIZES.items() if not isinstance(size.typical, dict)]
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    """For each key, the sizes in two surveys of each country."""
+    generator = np.random.default_rng(1)
+    countries = [sizes.draw_country(generator) for _ in range(COUNTRIES)]
+    pairs = [[sizes.draw(generator, country=country) for _ in range(2)] for country in countries]
+    return {
+        key: np.array([[survey[f"reporting.{key}"] for survey in pair] for pair in pairs]) for key in SINGLE
+    }
+
+
+def is_near(values, expected):
+    return abs(values.mean() - expected) <= 4 * values.std() / np.sqrt(len(values)) + 1e-12
 
 
 def test_only_the_errors_of_particular_surveys_are_left_off():
@@ -14,28 +33,56 @@ def test_only_the_errors_of_particular_surveys_are_left_off():
     assert off == {"event_calendar", "non_residents", "miscounted_children", "hiv_figures"}
 
 
-@pytest.mark.parametrize("key", sizes.SIZES)
-def test_a_size_has_a_valid_range_and_a_source_unless_it_is_assumed(key):
-    size, (kind, name) = sizes.SIZES[key], key.split(".")
-    typical = size.typical.values() if isinstance(size.typical, dict) else [size.typical]
-    assert size.low <= min(typical) <= max(typical) <= size.high
-    for end in (size.low, size.high):
-        Reporting.model_validate({kind: {name: end}})
-    assert bool(size.source) == (size.basis != sizes.ASSUMED)
+def test_a_size_has_a_source_unless_it_is_assumed():
+    assert all(bool(size.source) == (size.basis != ASSUMED) for size in sizes.SIZES.values())
 
 
-def test_draws_are_centred_on_a_scenarios_own_sizes_and_else_on_the_typical_ones():
+@pytest.mark.parametrize("key", SINGLE)
+def test_draws_average_the_typical_size(drawn, key):
+    assert is_near(drawn[key][:, 0], sizes.SIZES[key].typical)
+
+
+def test_draws_whose_median_is_the_typical_size_would_be_noticed():
+    size = sizes.SIZES["omitted_child_deaths.share"]
+    deviates = np.random.default_rng(1).normal(0, np.hypot(size.country, size.survey), COUNTRIES)
+    assert not is_near(norm.cdf(norm.ppf(size.typical) + deviates), size.typical)
+
+
+@pytest.mark.parametrize("key", SINGLE)
+def test_two_surveys_share_their_countrys_part_and_differ_by_their_own(drawn, key):
+    size = sizes.SIZES[key]
+    values = SCALES[size.scale](drawn[key])
+    first, second = (values - values.mean()).T
+    assert is_near(first * second, size.country**2)
+    assert is_near((first - second) ** 2 / 2, size.survey**2)
+
+
+def test_draws_average_a_scenarios_own_size():
     generator, own = np.random.default_rng(1), Reporting(adoption={"enabled": True, "share": 0.1})
-    draws = [sizes.draw(generator, own) for _ in range(DRAWS)]
-    for key, middle in (
-        ("adoption.share", 0.1),
-        ("age_heaping.share", sizes.SIZES["age_heaping.share"].typical),
-    ):
-        values = np.array([one[f"reporting.{key}"] for one in draws])
-        assert (values < middle).mean() == pytest.approx(0.5, abs=4 * 0.5 / np.sqrt(DRAWS))
-        assert sizes.SIZES[key].low <= values.min() < values.max() <= sizes.SIZES[key].high
-    missed = [one["reporting.census_undercount.missed"] for one in draws]
-    assert {one["2010"] > one["2000"] for one in missed} == {True, False}
-    drawn = with_overrides(load_scenario("stable"), draws[0]).reporting
-    assert drawn.enabled_kinds() == sizes.typical().enabled_kinds()
-    assert drawn.adoption.share == draws[0]["reporting.adoption.share"]
+    assert is_near(
+        np.array([sizes.draw(generator, own)["reporting.adoption.share"] for _ in range(500)]), 0.1
+    )
+
+
+def test_a_known_size_is_kept_and_leaves_the_other_draws_alone():
+    own = Reporting(death_registration={"enabled": True, "completeness": {"2000": 0.7, "2010": 0.9}})
+    key = "death_registration.completeness"
+    free, fixed = (sizes.draw(np.random.default_rng(1), own, known=known) for known in ((), [key]))
+    assert fixed.pop(f"reporting.{key}") == {"2000": 0.7, "2010": 0.9} != free.pop(f"reporting.{key}")
+    assert fixed == free
+
+
+def test_two_censuses_differ_in_coverage_in_either_direction():
+    generator = np.random.default_rng(1)
+    missed = [sizes.draw(generator)["reporting.census_undercount.missed"] for _ in range(50)]
+    assert {table["2010"] > table["2000"] for table in missed} == {True, False}
+
+
+@pytest.mark.parametrize("end", [0.0, 1.0])
+def test_the_most_extreme_draws_make_a_valid_scenario(end):
+    class Extreme:
+        def random(self):
+            return end
+
+    scenario = with_overrides(load_scenario("stable"), sizes.draw(Extreme()))
+    assert scenario.reporting.enabled_kinds() == sizes.typical().enabled_kinds()
