@@ -20,6 +20,10 @@ from estimators.reading.coefficients import data_table
 MEASURES = {"brass": "5q0", "birth_history": "5q0", "orphanhood": "45q15", "orphanhood_cohort": "45q15"}
 """The kinds of correction."""
 LITTLE_HIV = 0.01
+SHIFT = ("shift", "slope", "by_level")
+"""The coefficients of `shift_terms`."""
+LOWEST_HAZARD = 0.015
+"""The design has no lower 5q0, so the shift grows no further there."""
 
 Coefficients = Annotated[
     str | None, "A table from `simbench factors treatment-era`, in place of the shipped one"
@@ -33,7 +37,7 @@ SOURCE = "This project: simbench factors treatment-era"
 ASSUMPTIONS = (
     "The epidemic and other mortality are like those simulated, with no crisis.",
     "The series of prevalence (both sexes, 15-49), ART and PMTCT are right.",
-    "Misreporting is like that of the real surveys on which its shift and spread were measured.",
+    "Misreporting is like that of the real surveys to which the simulated errors were fitted.",
 )
 
 
@@ -43,6 +47,8 @@ class Allowance(NamedTuple):
     shift: float = 0.0
     slope: float = 0.0
     """The shift gains this times the square root of `dying_period`."""
+    by_level: float = 0.0
+    """And this times the square root of 0.1 over the hazard, as more is omitted where deaths are rare."""
     spread: float = 0.0
     """Half the width of a 90% interval around the shift."""
     spread_little_hiv: float = 0.0
@@ -133,6 +139,10 @@ def own_spread(one: Corrected) -> float:
     return math.hypot(one.spread, 0 if math.isnan(one.sampling) else Z_90 * one.sampling)
 
 
+def shift_terms(one: Corrected) -> tuple[float, float, float]:
+    return 1.0, math.sqrt(max(one.dying, 0)), math.sqrt(0.1 / max(one.hazard, LOWEST_HAZARD))
+
+
 def _estimate(
     one: Corrected, measure: str, allowance: Allowance, misreporting: str, warning: str
 ) -> Estimate:
@@ -140,7 +150,7 @@ def _estimate(
     is_little = one.dying < LITTLE_HIV
     real = math.hypot(exact, allowance.spread_little_hiv if is_little else allowance.spread)
     no_better = allowance.no_better_little_hiv if is_little else allowance.no_better
-    shift = allowance.shift + allowance.slope * math.sqrt(max(one.dying, 0))
+    shift = float(np.dot([getattr(allowance, name) for name in SHIFT], shift_terms(one)))
     typical = (shift - real, shift, shift + real)
     # With misreporting unknown, the interval holds those of both error-free and typical reports.
     logs = {

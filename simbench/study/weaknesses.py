@@ -10,6 +10,7 @@ HIV = "hiv"
 """It misleads a method that relies on the living to report for the dead, by linking their deaths."""
 _OF_ANY_METHOD = (
     "omitted_child_deaths",
+    "omitted_recent_deaths",
     "birth_transference",
     "omitted_siblings",
     "adoption",

@@ -24,6 +24,8 @@ from simbench.truth.period import Truth
 
 RESPONDENT_ERRORS = (*ages.KINDS, *enumeration.KINDS)
 """The errors that act through `Interview.respondents`."""
+ONLY_IN = {"census_undercount": "census", "omitted_recent_deaths": "sample"}
+"""The errors that only one kind of survey makes."""
 OLDEST_ASKED = 120
 """At the `complete` stage the dead answer too, up to the age they would have been."""
 
@@ -32,8 +34,8 @@ OLDEST_ASKED = 120
 class Interview:
     """What a questionnaire is given. Interviews made from one another share their work.
 
-    Until it is sampled, a sample survey is a census without undercount, so answers must depend on `is_sample`
-    and `errors`, never on `survey.kind`.
+    Until it is sampled, a sample survey is a census with a sample's errors, so answers must depend on
+    `is_sample` and `errors`, never on `survey.kind`.
     """
 
     ledger: Ledger
@@ -60,7 +62,7 @@ class Interview:
 
     @cached_property
     def errors(self) -> Reporting:
-        """The errors made: none at `complete` and `survivors`, and no undercount in a sample."""
+        """The errors made: none at `complete` and `survivors`, and only those of this kind of survey."""
         return self.reporting.only(self._kinds_made)
 
     @property
@@ -241,7 +243,7 @@ class Interview:
     @cached_property
     def _kinds_made(self) -> tuple[str, ...]:
         kinds = self.reporting.enabled_kinds() if self.stage in ("reported", "sampled") else ()
-        return tuple(kind for kind in kinds if kind != "census_undercount" or self.survey.kind == "census")
+        return tuple(kind for kind in kinds if ONLY_IN.get(kind, self.survey.kind) == self.survey.kind)
 
     @cached_property
     def _design(self) -> Survey | float:

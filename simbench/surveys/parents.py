@@ -8,13 +8,14 @@ import numpy as np
 
 from estimators.arrays import Floats, Mask
 from simbench.population.caching import cached
-from simbench.population.ledger import UNKNOWN, Dates, Ledger, Rows
+from simbench.population.ledger import FEMALE, UNKNOWN, Dates, Ledger, Rows
 from simbench.scenario.reporting.parents import Adoption, DeathYearUnknown
 from simbench.surveys.interview import Interview
 
 Parent = Literal["mother", "father"]
 KINDS = (
     "adoption",
+    "omitted_parent_deaths",
     "absent_fathers",
     "miscoded_parents",
     "parent_status_unknown",
@@ -22,7 +23,13 @@ KINDS = (
     "death_year_heaping",
     "death_year_telescoping",
 )
-ORPHANS_ONLY = ("adoption", "death_year_unknown", "death_year_heaping", "death_year_telescoping")
+ORPHANS_ONLY = (
+    "adoption",
+    "omitted_parent_deaths",
+    "death_year_unknown",
+    "death_year_heaping",
+    "death_year_telescoping",
+)
 """The errors that cannot touch the reply about a living parent."""
 
 
@@ -46,6 +53,8 @@ def ask_about(interview: Interview, parent: Parent, rows: Rows) -> Replies:
     if interview.errors.adoption.enabled:
         fostered = _adopted(interview, parent, rows, death, np.flatnonzero(orphaned))
         death[fostered] = ledger.death[foster_parents(ledger, parents[fostered])]
+    if interview.errors.omitted_parent_deaths.enabled:
+        death[_omitted(interview, parent, rows, np.flatnonzero(orphaned))] = np.inf
     if interview.errors.absent_fathers.enabled and parent == "father":
         absent = np.flatnonzero(known & ~orphaned & father_is_absent(interview, rows, parents))
         _report_dead(
@@ -77,7 +86,7 @@ def _report_dead(
 
 
 def _share(error: Adoption | DeathYearUnknown, parent: Parent) -> float:
-    return error.share if parent == "mother" else min(error.share * error.father_ratio, 1.0)
+    return error.share if parent == "mother" else np.minimum(error.share * error.father_ratio, 1.0)
 
 
 def chance_of_adoption(adoption: Adoption, parent: Parent, age_at_orphaning: Floats, age: Floats) -> Floats:
@@ -93,6 +102,14 @@ def _adopted(interview: Interview, parent: Parent, rows: Rows, death: Dates, orp
         interview.errors.adoption, parent, death[orphans] - birth, interview.date - birth
     )
     return orphans[interview.uniform(f"adoption/{parent}", rows[orphans]) < chance]
+
+
+def _omitted(interview: Interview, parent: Parent, rows: Rows, orphans: Rows) -> Rows:
+    """Those of `orphans`, which are places in `rows`, who report the parent alive."""
+    error, ledger = interview.errors.omitted_parent_deaths, interview.ledger
+    adults = orphans[interview.date - ledger.birth[rows[orphans]] >= error.from_age]
+    chance = np.where(ledger.sex[rows[adults]] == FEMALE, error.daughters, error.sons)
+    return adults[interview.uniform(f"omitted_parent_deaths/{parent}", rows[adults]) < chance]
 
 
 def foster_parents(ledger: Ledger, parents: Rows) -> Rows:
@@ -122,7 +139,8 @@ def _find_successors(
 def _year_of_death(interview: Interview, parent: Parent, rows: Rows, death: Dates) -> Dates:
     errors, ago = interview.errors, interview.date - death
     if errors.death_year_telescoping.enabled:
-        death = death + errors.death_year_telescoping.shortening * ago
+        earliest = np.minimum(death, interview.ledger.birth[rows])
+        death = np.maximum(death + errors.death_year_telescoping.shortening * ago, earliest)
     year = np.floor(death)
     if (heaping := errors.death_year_heaping).enabled:
         # A year halfway between two multiples is split evenly between them.

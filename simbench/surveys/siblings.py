@@ -8,15 +8,17 @@ import numpy as np
 
 from estimators.arrays import Floats, Mask
 from simbench.population.ledger import FEMALE, SEXES, Rows
+from simbench.scenario.reporting.histories import OmittedSiblings
 from simbench.surveys import blocks
-from simbench.surveys.dhs import interview_month, month_of
+from simbench.surveys.dhs import interview_month
 from simbench.surveys.histories import AGE_GROUPS
 from simbench.surveys.interview import Interview
 from simbench.surveys.omission import with_odds
 from simbench.surveys.roster import Respondents
-from simbench.surveys.sharing import DATE_ALONE, remembered
+from simbench.surveys.sharing import remembered
+from simbench.surveys.sibling_dates import DATE_ERRORS, stated_months
 
-SIBLING_ERRORS = ("omitted_siblings",)
+SIBLING_ERRORS = ("omitted_siblings", *DATE_ERRORS)
 
 
 class Facts(NamedTuple):
@@ -39,14 +41,14 @@ class Reports(NamedTuple):
     """How many women could report the sibling, as the respondent tells it."""
 
 
-@remembered(DATE_ALONE)
+@remembered(DATE_ERRORS)
 def facts(interview: Interview) -> Facts:
-    ledger, date, now = interview.ledger, interview.date, interview_month(interview.date)
+    ledger, now = interview.ledger, interview_month(interview.date)
     size = len(interview.dead)
     reached_15, of_age = np.empty((2, size), bool)
     for span in blocks.spans(0, size):
-        born = month_of(ledger.birth[span], date)
-        reached_15[span] = np.minimum(month_of(ledger.death[span], date), now) - born >= 15 * 12
+        born, died = stated_months(interview, np.arange(span.start, span.stop))
+        reached_15[span] = np.fmin(died, now) - born >= 15 * 12
         of_age[span] = (born <= now - 15 * 12) & (born > now - 50 * 12)
     return Facts(reached_15, of_age & (ledger.sex[:size] == FEMALE))
 
@@ -90,5 +92,10 @@ def chance_of_omission(interview: Interview, siblings: Rows) -> Floats:
         return np.zeros(len(siblings))
     chance, dead = np.full(len(siblings), error.living), np.flatnonzero(interview.dead[siblings])
     years_ago = interview.date - interview.ledger.death[siblings[dead]]
-    chance[dead] = with_odds(error.dead, error.odds_ratio ** (years_ago / 10))
+    chance[dead] = chance_of_omitted_death(error, years_ago, interview.ledger.aids_death[siblings[dead]])
     return chance
+
+
+def chance_of_omitted_death(error: OmittedSiblings, years_ago: Floats, aids: Mask) -> Floats:
+    by_decade = error.odds_ratio * np.where(aids, error.aids_ratio, 1.0)
+    return with_odds(error.dead, by_decade ** (np.minimum(years_ago, error.levels_off) / 10))

@@ -50,7 +50,7 @@ DIGESTS = {
 }
 FITTED = {
     **{path.stem: path for path in ROOT.glob("results/factors/treatment-era/*.csv")},
-    "treatment_era_misreporting": ROOT / "results/real-surveys/treatment_era_misreporting.csv",
+    "treatment_era_misreporting": ROOT / "results/scoreboard/corrections/treatment_era_misreporting.csv",
     "ihme_split": ROOT / "results/factors/ihme-split/ihme_split.csv",
     "orphanhood_hill_trussell_regenerated": (
         ROOT / "results/factors/orphanhood/orphanhood_hill_trussell_maternal.csv"

@@ -48,7 +48,7 @@ NAVIGATION = {
     "Evidence": [
         "results/README",
         "docs/validation*",
-        "docs/foresight",
+        "docs/scoreboard",
         "results/*",
         "docs/performance",
     ],

@@ -65,7 +65,7 @@ def fitted(iso3: str, quantity: str) -> str:
     many of these surveys.
     """
     if quantity in ("mothers dead", "fathers dead"):
-        return OWN_ERRORS if iso3 == "ZAF" else "errors pooled over countries with little HIV"
+        return OWN_ERRORS if iso3 == "ZAF" else "errors pooled over many countries"
     if quantity.endswith("35q15"):
         return "the pooled loss with recall, not the level"
     return ""

@@ -18,8 +18,9 @@ from simbench.factors.treatment.cases import simulated_cases
 from simbench.factors.treatment.design import Design
 from simbench.factors.treatment.fit import fit_correction, with_limits
 from simbench.factors.treatment.populations import OUTSIDE
-from simbench.factors.treatment.reports import EXACT, MISREPORTED, report
+from simbench.factors.treatment.reports import EXACT, MISREPORTED, TYPICAL, report
 from simbench.factors.treatment.rivals import UNCORRECTED, rivals_of
+from simbench.factors.treatment.shifts import fit_shifts, gaps_of
 from simbench.report.style import series
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def readings_of(part: Part, reports: str = EXACT) -> pd.DataFrame:
 
 
 def _kinds_of_report(part: Part) -> list[str]:
-    return list(part["rates"]["reports"].unique())
+    return [reports for reports in part["rates"]["reports"].unique() if reports != TYPICAL]
 
 
 def fitting_readings(populations: Populations) -> pd.DataFrame:
@@ -136,12 +137,24 @@ def derive(design: Design, work: Work) -> Result:
     text = "RMSE of the hazard on the choosing set, in per cent."
     exhibits = [
         *(one._replace(decimals=2) for one in _tests(rows, verdicts, rivals)),
+        _shifts(populations, fitted),
         Exhibit("Method", METHOD),
         Exhibit("Number of terms", text, lengths, name="terms", decimals=2),
         *_printable(fitted),
     ]
     tables = {f"treatment_era_{correction}": table for correction, table in fitted.items()}
     return Result(tables, _listed(tables), [*_findings(verdicts), CAUTION], exhibits)
+
+
+def _shifts(populations: Populations, fitted: Mapping[str, pd.DataFrame]) -> Exhibit:
+    corrections = {kind: Correction(table) for kind, table in fitted.items()}
+    return Exhibit(
+        "Typical misreporting",
+        "In the choosing set, what must be added to the logarithm of a corrected hazard h to undo reporting "
+        "errors of the typical sizes: shift + slope sqrt(dying_period) + by_level sqrt(0.1 / h).",
+        fit_shifts(gaps_of(part, corrections) for name, part in populations if name == "choosing"),
+        name="shifts",
+    )
 
 
 def _findings(verdicts: pd.DataFrame) -> Iterator[str]:
@@ -174,13 +187,11 @@ def _tests(rows: pd.DataFrame, verdicts: pd.DataFrame, rivals: pd.DataFrame) -> 
         text += f" The kinds are: {', '.join(OUTSIDE)}."
         yield Exhibit("Outside the design", text, scores.summary(outside, [*CELL, "method"]), name="outside")
     wrong = usual[(usual["reports"] == MISREPORTED) & (usual["method"] == scores.NEW)]
-    gap = np.log(np.log1p(-wrong["truth"]) / np.log1p(-wrong["value"]))
-    shift = wrong.assign(shift=gap).groupby([*CELL, "group"], as_index=False)["shift"].median()
     yield Exhibit(
         "Misreporting",
         "In per cent, with no allowance for it. Each population makes every usual error, at a size of "
-        "its own. The shift is the median logarithm of the true hazard over the corrected one.",
-        scores.summary(wrong, [*CELL, "group"]).merge(shift),
+        "its own.",
+        scores.summary(wrong, [*CELL, "group"]),
         name="misreporting",
     )
 

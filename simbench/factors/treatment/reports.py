@@ -8,13 +8,14 @@ import pandas as pd
 
 from estimators.births.birth_history import birth_history
 from simbench.factors.simulation import Task
+from simbench.scenario.reporting import sizes
 from simbench.scenario.surveys import Survey
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import questionnaires
 from simbench.truth.period import Truth
 
-EXACT, MISREPORTED = "error-free", "misreported"
-STAGES = {"survivors": EXACT, "reported": MISREPORTED}
+EXACT, MISREPORTED, TYPICAL = "error-free", "misreported", "typical"
+"""The second has errors of the population's own sizes, and the third those of the typical sizes."""
 INTERVALS = (5, 10)
 """Years between the two surveys of a cohort."""
 AGES = {"both": (0, 1, 2, 3, 5, 10, 15, 20), "female": range(15, 85, 5), "male": range(15, 85, 5)}
@@ -29,7 +30,8 @@ def _tables(first: Interview, dates: tuple[float, ...]) -> Iterator[tuple[str, p
             gap = answers.table["age_gap"].iloc[0] if answers.label == "father" else 0.0
             yield "parents", totals.reset_index().assign(parent=answers.label, date=date, age_gap=gap)
         if date in dates:
-            [children], [births] = (questionnaires()[name](interview) for name in ("children", "births"))
+            [children] = questionnaires()["children"](interview)
+            [births] = questionnaires()["births"](interview.of(Survey(kind="sample", date=date)))
             yield "children", children.table
             rates = [
                 (row.group, row.value) for row in birth_history.rows(births.table) if row.measure == "5q0"
@@ -49,14 +51,20 @@ def _true_mortality(truth: Truth) -> pd.DataFrame:
 
 
 def report(task: Task) -> dict[str, pd.DataFrame]:
-    """Everyone answers, so the only noise is that of the population itself."""
+    """Everyone answers, so the only noise is that of the population itself.
+
+    Birth histories have the errors of a sample survey, and the other questions those of a census.
+    """
     ledger, (dates, misreported) = task.grow(), task.asked
     truth, survey = Truth(ledger), Survey(kind="census", date=dates[0])
     seed = int.from_bytes(bytes.fromhex(task.name[:8]))
     interview = Interview(ledger, truth, survey, "survivors", task.scenario.reporting, seed)
     tables: dict[str, list[pd.DataFrame]] = {}
-    for stage, reports in list(STAGES.items())[: 1 + misreported]:
-        for name, table in _tables(interview.at(stage), dates):
+    asked = {EXACT: interview}
+    if misreported:
+        asked |= {MISREPORTED: interview.at("reported"), TYPICAL: interview.at("reported", sizes.typical())}
+    for reports, answering in asked.items():
+        for name, table in _tables(answering, dates):
             tables.setdefault(name, []).append(table.assign(reports=reports))
     kept = {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
     return kept | {"hiv": truth.hiv_table(), "truth": _true_mortality(truth)}

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simbench.scenario.base import Positive, Probability, Settings
+from simbench.scenario.base import NonNegative, Positive, Probability, Settings
 
 
 class OmittedChildDeaths(Settings):
@@ -16,8 +16,27 @@ class OmittedChildDeaths(Settings):
     """Share left out, of children who have just died. Assumed."""
     odds_ratio: Positive = 1.5
     """Factor on the odds of omission for each decade since the death. Assumed."""
+    levels_off: Positive = 100.0
+    """Years since the death after which the odds rise no further. By default they never stop."""
     neonatal_ratio: Positive = 2.0
     """Factor on the odds for a child who died in its first month. Assumed."""
+    daughter_ratio: Positive = 1.0
+    """Factor on the odds for a daughter. Assumed."""
+    by_level: Annotated[float, Field(ge=0, le=3, strict=True)] = 0.0
+    """How much more is left out where deaths are rare. The odds are multiplied by (0.1 / 5q0) to this power,
+    with the true 5q0 of the year of the death, so `share` is that at a 5q0 of 0.1."""
+
+
+class OmittedRecentDeaths(Settings):
+    """A sample survey leaves out a dead child born in the past five years. A census does not.
+
+    A DHS has many further questions about each of those births, which the interviewer is then spared.
+    """
+
+    enabled: bool = False
+    """Whether this error is made."""
+    share: Probability = 0.05
+    """Share left out, of the dead among those children. Assumed."""
 
 
 class OmittedBirths(Settings):
@@ -41,6 +60,9 @@ class StillbirthsCounted(Settings):
     """Whether this error is made."""
     stillbirths: Probability = 0.025
     """Stillbirths per live birth. Assumed."""
+    per_neonatal_death: NonNegative = 0.0
+    """Further stillbirths for each neonatal death of the year. With `stillbirths = 0`, they fall as
+    mortality does."""
     share: Probability = 0.2
     """Share of stillbirths that are reported as live births. Assumed."""
 
@@ -70,6 +92,7 @@ class ChildErrors(Settings):
     """Errors in mothers' reports of their children."""
 
     omitted_child_deaths: OmittedChildDeaths = OmittedChildDeaths()
+    omitted_recent_deaths: OmittedRecentDeaths = OmittedRecentDeaths()
     omitted_births: OmittedBirths = OmittedBirths()
     stillbirths_counted: StillbirthsCounted = StillbirthsCounted()
     last_birth_heaping: LastBirthHeaping = LastBirthHeaping()

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
-from statistics import NormalDist
 from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from estimators.arrays import Floats
 
 Basis = Literal["measured", "fitted", "published", "assumed"]
 MEASURED: Basis = "measured"
@@ -15,8 +19,6 @@ FITTED: Basis = "fitted"
 PUBLISHED: Basis = "published"
 """Taken from a study of one or two places, which no check here can test."""
 ASSUMED: Basis = "assumed"
-
-NORMAL = NormalDist()
 
 
 class Size(NamedTuple):
@@ -31,17 +33,15 @@ class Size(NamedTuple):
     survey: float
     """The same for the part that is one survey's own."""
     basis: Basis = ASSUMED
-    """That of the typical size. The spread is assumed unless the source says otherwise."""
+    """That of the typical size. The manual says which spreads were fitted; the others are assumed."""
     source: str = ""
 
-    def value(self, mean: float, of_country: float, of_survey: float) -> float:
+    def value(self, mean: ArrayLike, of_country: ArrayLike, of_survey: ArrayLike) -> Floats:
         """The size for two standard normal deviates. Over both of them, it averages `mean`."""
-        departure = self.country * of_country + self.survey * of_survey
+        departure = self.country * np.asarray(of_country) + self.survey * np.asarray(of_survey)
         variance = self.country**2 + self.survey**2
         if self.scale == "plain":
-            return mean + departure
+            return np.add(mean, departure)
         if self.scale == "log":
-            return mean * math.exp(departure - variance / 2)
-        if not 0 < mean < 1:
-            return mean
-        return NORMAL.cdf(NORMAL.inv_cdf(mean) * math.sqrt(1 + variance) + departure)
+            return np.multiply(mean, np.exp(departure - variance / 2))
+        return ndtr(ndtri(mean) * np.sqrt(1 + variance) + departure)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simbench.scenario.base import NonNegative, Positive, Probability, Settings
+from simbench.scenario.base import NonNegative, Positive, Probability, Settings, SignedShare, SignedYears
 
 
 class Adoption(Settings):
@@ -27,6 +27,33 @@ class Adoption(Settings):
     """Age at orphaning at which the chance has fallen to nothing. Assumed."""
     half_life: Positive = 20.0
     """Years of age over which the chance halves, as people come to answer for themselves. Assumed."""
+
+
+class OmittedParentDeaths(Settings):
+    """An adult's dead parent is reported alive, as when somebody else answers for a man who is out."""
+
+    enabled: bool = False
+    """Whether this error is made."""
+    sons: Probability = 0.05
+    """Share of men's dead mothers and fathers who are reported alive. Assumed."""
+    daughters: Probability = 0.0
+    """The same share of women's. Assumed."""
+    from_age: NonNegative = 15.0
+    """Youngest respondents who make it. Below 15, real reports for boys and girls agree."""
+
+
+class ParentAges(Settings):
+    """Parents' ages are misstated, and with them the mean ages at childbearing that orphanhood needs.
+
+    This is in addition to any error that people make about their own ages.
+    """
+
+    enabled: bool = False
+    """Whether this error is made."""
+    mothers: SignedYears = 0.0
+    """Years added, on average, to the ages of the mothers of the past year's births. Assumed."""
+    fathers: SignedYears = 0.0
+    """Years added to the ages of fathers. Assumed."""
 
 
 class AbsentFathers(Settings):
@@ -98,16 +125,19 @@ class DeathYearHeaping(Settings):
 
 
 class DeathYearTelescoping(Settings):
-    """A parent's death is remembered as more recent than it was."""
+    """A parent's death is remembered as more recent than it was, or as longer ago."""
 
     enabled: bool = False
     """Whether this error is made."""
-    shortening: Probability = 0.05
-    """Share by which the time since every death is shortened. Assumed."""
+    shortening: SignedShare = 0.05
+    """Share by which the time since every death is shortened. A negative share lengthens it, but not to
+    before the respondent's birth. Assumed."""
 
 
 class ParentErrors(Settings):
     adoption: Adoption = Adoption()
+    omitted_parent_deaths: OmittedParentDeaths = OmittedParentDeaths()
+    parent_ages: ParentAges = ParentAges()
     absent_fathers: AbsentFathers = AbsentFathers()
     miscoded_parents: MiscodedParents = MiscodedParents()
     parent_status_unknown: ParentStatusUnknown = ParentStatusUnknown()

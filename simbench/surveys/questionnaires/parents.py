@@ -21,6 +21,7 @@ from simbench.surveys.sharing import DATE_ALONE, remembered
 from simbench.surveys.stages import AGE_MATCHED
 from simbench.truth.lexis import AHEAD
 
+ERRORS = (*KINDS, "parent_ages")
 OLDEST = 60
 """Reconstructing ages 45-49 ten years before the survey takes respondents up to 59."""
 GROUPS = [f"{age}-{age + 4}" for age in range(0, OLDEST, 5)]
@@ -31,19 +32,19 @@ _GROUP_TYPE = pd.CategoricalDtype(GROUPS)
 _PARENT_TYPES = {parent: pd.CategoricalDtype([parent]) for parent in get_args(Parent)}
 
 
-@questionnaire("parents", errors=KINDS, age_matched=True)
+@questionnaire("parents", errors=ERRORS, age_matched=True)
 def parents(interview: Interview) -> list[Answers]:
     """Parents alive, and dead by year, by the respondent's age; in a sample, also by cluster."""
     return [Answers(parent, table) for parent, table in _tables(interview).items()]
 
 
-@questionnaire("mothers", errors=KINDS, age_matched=True)
+@questionnaire("mothers", errors=ERRORS, age_matched=True)
 def mothers(interview: Interview) -> list[Answers]:
     """The mothers' table alone, for methods that have nothing for fathers."""
     return [Answers("", _tables(interview)["mother"])]
 
 
-@remembered((*KINDS, *RESPONDENT_ERRORS))
+@remembered((*ERRORS, *RESPONDENT_ERRORS))
 def _tables(interview: Interview) -> dict[str, pd.DataFrame]:
     matched = interview.stage == AGE_MATCHED
     asked, count = (interview.at("complete"), _age_matched) if matched else (interview, _count)
@@ -124,7 +125,7 @@ def _code_of_death(interview: Interview, year: Dates) -> Dates:
     return DEAD + np.fmax(int(interview.date) + 1 - year, 0)
 
 
-@remembered(RESPONDENT_ERRORS)
+@remembered(("parent_ages", *RESPONDENT_ERRORS))
 def _births(interview: Interview) -> NDArray[np.float64]:
     """Births in the last 12 months by the mother's cluster and age group, from which an analyst takes her
     mean age."""
@@ -134,24 +135,29 @@ def _births(interview: Interview) -> NDArray[np.float64]:
     mothers = roster.people(
         rows[(roster.times[rows] > 0) & (roster.age[rows] >= 10) & (roster.age[rows] < OLDEST)]
     )
-    cell = mothers.cluster * len(GROUPS) * interview.is_sample + mothers.age // 5
+    age = mothers.age
+    if (error := interview.errors.parent_ages).enabled:
+        added = np.floor(error.mothers + interview.uniform("parent_ages", mothers.rows)).astype(np.intp)
+        age = np.clip(age + added, 10, OLDEST - 1)
+    cell = mothers.cluster * len(GROUPS) * interview.is_sample + age // 5
     cells = len(GROUPS) * (interview.clusters if interview.is_sample else 1)
     return np.bincount(cell, mothers.weight, cells).astype(float)
 
 
-@remembered(RESPONDENT_ERRORS)
+@remembered(("parent_ages", *RESPONDENT_ERRORS))
 def _age_gap(interview: Interview) -> float:
     """Mean years by which men are older than their partners.
 
     The ledger keeps unions only as they stand at its end, so couples at a survey are taken to be the
-    parents of respondents under 5, where both are living in the country. Their ages are exact.
+    parents of respondents under 5, where both are living in the country. Only `parent_ages` changes it.
     """
     ledger, children = interview.ledger, np.flatnonzero(interview.answering(0, 5))
     weights = interview.roster().weights(children)
     years, couples = _add_gaps(
         children, weights, ledger.mother, ledger.father, ledger.birth, interview.present
     )
-    return years / couples if couples else np.nan
+    error = interview.errors.parent_ages
+    return years / couples + (error.fathers - error.mothers if error.enabled else 0) if couples else np.nan
 
 
 @cached

@@ -11,11 +11,12 @@ import pandas as pd
 from estimators.arrays import Floats, Mask
 from simbench.population.caching import cached
 from simbench.population.ledger import FEMALE, SEXES, Rows
-from simbench.surveys.dhs import Months, design_columns, interview_month, month_of, sex_code
+from simbench.surveys.dhs import Months, design_columns, interview_month, sex_code
 from simbench.surveys.histories import AGE_GROUPS
 from simbench.surveys.interview import RESPONDENT_ERRORS, Interview
 from simbench.surveys.registry import Answers, questionnaire
 from simbench.surveys.sharing import remembered
+from simbench.surveys.sibling_dates import MOST_YEARS_ADDED, stated_months
 from simbench.surveys.siblings import (
     SIBLING_ERRORS,
     able_to_report,
@@ -71,8 +72,7 @@ def _of_a_sample(interview: Interview) -> tuple[pd.DataFrame, Floats]:
     told = reports(interview, interview.respondents(15, 50, FEMALE), able_to_report(interview))
     women, respondent = told.women, told.respondent
     age, weight, cluster = women.age[respondent], women.weight[respondent], women.cluster[respondent]
-    born, died = (month_of(dates[told.row], interview.date) for dates in (ledger.birth, ledger.death))
-    died[~interview.dead[told.row]] = np.nan
+    born, died = stated_months(interview, told.row)
     records = Records(weight, cluster, told.reporters, ledger.sex[told.row], born, died)
     columns = {"caseid": respondent + 1, "v012": age} | _columns(interview, records)
     return pd.DataFrame(columns, copy=False), count_adults(interview, told)
@@ -89,13 +89,14 @@ def _merged(interview: Interview, named: list[Named]) -> Iterator[Records]:
     Its weight is that of all the reports, and its reporters keep their sum of weight / reporters.
     """
     ledger, now = interview.ledger, interview_month(interview.date)
-    living = np.zeros((months_spanned(interview, ~interview.dead), len(SEXES), interview.clusters, 2))
+    months = months_spanned(interview, ~interview.dead) + 12 * MOST_YEARS_ADDED
+    living = np.zeros((months, len(SEXES), interview.clusters, 2))
     for row, weight, shares in named:
-        born, sex = month_of(ledger.birth.take(row), interview.date), ledger.sex.take(row)
+        (born, died), sex = stated_months(interview, row), ledger.sex.take(row)
         cluster, is_dead = interview.roster().cluster.take(ledger.mother.take(row)), interview.dead.take(row)
         _add_living(living, now - born, sex, cluster, weight, shares, is_dead)
         dead = np.flatnonzero(is_dead)
-        died, weight = month_of(ledger.death.take(row.take(dead)), interview.date), weight.take(dead)
+        died, weight = died.take(dead), weight.take(dead)
         yield Records(
             weight, cluster.take(dead), weight / shares.take(dead), sex.take(dead), born.take(dead), died
         )

@@ -8,6 +8,7 @@ import pytest
 
 from estimators.children.brass_treatment_era import brass_treatment_era
 from estimators.demography.treatment_era import FACTORS, Reading, factors
+from estimators.demography.treatment_estimates import corrected
 from estimators.errors import InputError
 from estimators.parents.orphanhood_treatment_era import orphanhood_treatment_era
 from estimators.reading.coefficients import data_table
@@ -15,10 +16,11 @@ from simbench.factors.result import Work
 from simbench.factors.run import factors as fit_factors
 from simbench.factors.simulation import Task, simulate
 from simbench.factors.treatment import scores
+from simbench.factors.treatment.cases import simulated_cases
 from simbench.factors.treatment.derive import Design, fit_all, fitting_readings, readings_of
 from simbench.factors.treatment.design import Asked
 from simbench.factors.treatment.fit import fit_correction, predicted, true_hazard
-from simbench.factors.treatment.reports import report
+from simbench.factors.treatment.reports import EXACT, TYPICAL, report
 from simbench.scenario.load import load_scenario
 
 STORED = str(Path(__file__).parent / "format-1" / "treatment_era.csv")
@@ -216,6 +218,24 @@ def test_the_shipped_tables_still_fit_the_simulator():
             errors.append(np.median(np.abs(np.log(found.hazard / true_hazard(rows))) / found.spread))
         beyond[name] = max(errors)
     assert beyond["told"] < 1 < beyond["not told"]
+
+
+def test_typical_misreporting_is_undone_in_a_population_that_was_not_fitted():
+    """The shipped shifts take back most of what the typical errors do to each correction."""
+    scenario = load_scenario("malawi", {"population.size": 200_000})
+    part = report(Task(scenario, (1,), Asked((2005.5, 2015.5), True)))
+    rows = [
+        (case.correction, case.sex, reports, mode, np.log(-np.log1p(-one.value)))
+        for reports, mode in ((EXACT, "none"), (TYPICAL, "none"), (TYPICAL, "typical"))
+        for case in simulated_cases(part, reports)
+        for one in corrected(case.correction, case.readings(), case.hiv, None, mode)
+    ]
+    table = pd.DataFrame(rows, columns=["correction", "sex", "reports", "mode", "level"])
+    levels = table[table["correction"] != "orphanhood_cohort"].pivot_table(
+        "level", ["correction", "sex"], ["reports", "mode"]
+    )
+    harm, left = (levels[TYPICAL, mode] - levels[EXACT, "none"] for mode in ("none", "typical"))
+    assert (harm < 0).all() and (left.abs() < harm.abs() / 2).all(), pd.concat([harm, left], axis=1)
 
 
 def test_swapped_columns_of_living_and_dead_parents_are_noted():

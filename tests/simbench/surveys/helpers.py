@@ -21,6 +21,13 @@ def interview(ledger, stage="reported", *, date=None, kind="census", seed=1, sur
     return Interview(ledger, Truth(ledger), design, stage, reporting, seed)
 
 
+def assert_rate(happened, chance):
+    """Within 4 SE, on enough cases that a rate a quarter higher or lower would fail."""
+    chance = np.broadcast_to(chance, happened.shape)
+    margin = 4 * np.sqrt((chance * (1 - chance)).sum())
+    assert abs(happened.sum() - chance.sum()) < margin < 0.25 * chance.sum()
+
+
 def ledger_of(birth, start=1900.0, end=2025.0, **columns):
     """A ledger from its dates of birth, in order, and any other columns. In the rest, nothing happens."""
     n = len(birth)

@@ -10,6 +10,7 @@ from simbench.scenario.load import load_scenario
 from simbench.scenario.reporting import Reporting
 from simbench.surveys import registry
 from simbench.surveys.filling import errors_affecting, fill, sources
+from simbench.surveys.interview import ONLY_IN
 from simbench.surveys.registry import Answers, questionnaire, questionnaires
 from tests.simbench.surveys.helpers import interview, invented
 
@@ -66,6 +67,10 @@ def test_the_source_of_a_table_can_be_chosen(asked):
     assert sources(method(lambda a: None, "deaths"), "sample", ["registered"]) is None
 
 
+SIZED = {"parent_ages": {"mothers": 2.0}}
+"""For the errors whose default size is zero."""
+
+
 @pytest.fixture(scope="module")
 def population():
     return grow(load_scenario("south-africa", {"population.size": 20_000}), 1)
@@ -77,7 +82,7 @@ def test_errors_left_undeclared_change_nothing(population, name):
     asking = questionnaires()[name]
 
     def answers(kinds):
-        errors = {kind: {} for kind in kinds}
+        errors = {kind: SIZED.get(kind, {}) for kind in kinds}
         return asking.function(interview(population, date=2012, kind=asking.kinds[0], **errors))
 
     for declared, every in zip(answers(asking.errors), answers(Reporting.model_fields), strict=True):
@@ -87,11 +92,12 @@ def test_errors_left_undeclared_change_nothing(population, name):
 
 @pytest.mark.parametrize("kind", Reporting.model_fields)
 def test_work_remembered_without_an_error_is_not_reused_where_it_matters(population, kind):
-    error_free = interview(population, date=2012)
+    design = ONLY_IN.get(kind, "census")
+    error_free = interview(population, date=2012, kind=design)
     affected = [questionnaires()[name] for name in BUILT_IN if kind in questionnaires()[name].errors]
     for ask in affected:
         ask(error_free)
-    fresh = interview(population, date=2012, **{kind: {}})
+    fresh = interview(population, date=2012, kind=design, **{kind: SIZED.get(kind, {})})
     for ask in affected:
         for one, other in zip(ask(error_free.at("reported", fresh.reporting)), ask(fresh), strict=True):
             assert one.table.equals(other.table), ask.name

@@ -16,7 +16,7 @@ from simbench.surveys.filling import fill, sources
 from simbench.surveys.parents import ask_about, foster_parents
 from simbench.surveys.questionnaires.parents import parents
 from tests.estimators.parents.models import run
-from tests.simbench.surveys.helpers import interview, ledger_of
+from tests.simbench.surveys.helpers import assert_rate, interview, ledger_of
 
 DATE = 2020.5
 both_parents = pytest.mark.parametrize("parent", ["mother", "father"])
@@ -52,13 +52,6 @@ class Case:
 def sized(parent, share):
     """Settings that give this parent the share, and the other parent a different one."""
     return {"share": share if parent == "mother" else share / 2, "father_ratio": 2.0}
-
-
-def assert_rate(happened, chance):
-    """Within 4 SE, on enough cases that a rate a quarter higher or lower would fail."""
-    chance = np.broadcast_to(chance, happened.shape)
-    margin = 4 * np.sqrt((chance * (1 - chance)).sum())
-    assert abs(happened.sum() - chance.sum()) < margin < 0.25 * chance.sum()
 
 
 def test_a_small_family_is_tabulated_as_it_is():
@@ -231,3 +224,32 @@ def test_living_parents_are_miscoded_at_the_rate_set(parent):
     assert case.dead[case.orphaned].all()
     false = case.dead & ~case.orphaned
     assert (case.year[false] >= np.floor(case.birth[false])).all() and (case.year[false] <= DATE).all()
+
+
+@both_parents
+def test_adults_omit_dead_parents_at_the_rate_of_their_own_sex(parent):
+    case = Case(parent, omitted_parent_deaths={"sons": 0.3, "daughters": 0.1})
+    adult, daughter = DATE - case.birth >= 15, population().sex[case.rows] == FEMALE
+    assert_rate(case.alive[case.orphaned & adult & ~daughter], 0.3)
+    assert_rate(case.alive[case.orphaned & adult & daughter], 0.1)
+    assert_array_equal(case.dead[~adult], case.orphaned[~adult])
+
+
+def test_a_death_can_be_put_longer_ago_but_not_before_the_birth():
+    case = Case("mother", death_year_telescoping={"shortening": -0.5})
+    expected = np.maximum(DATE - 1.5 * (DATE - case.death), case.birth)[case.orphaned]
+    assert_array_equal(case.year[case.orphaned], np.floor(expected))
+
+
+def test_parents_ages_move_the_mean_age_of_mothers_and_the_age_gap():
+    true, told = (
+        tables(asked(**errors))["father"]
+        for errors in ({}, {"parent_ages": {"mothers": 1.4, "fathers": 2.0}})
+    )
+    mean_ages = [
+        np.average(5 * table["age_group"].cat.codes, weights=table["births"]) for table in (true, told)
+    ]
+    # A mother moves up by a whole group of five years, or not at all.
+    assert np.diff(mean_ages)[0] == pytest.approx(1.4, abs=4 * np.sqrt(1.4 * 3.6 / true["births"].sum()))
+    assert told["age_gap"].iloc[0] - true["age_gap"].iloc[0] == pytest.approx(0.6)
+    assert told[["alive", "dead"]].equals(true[["alive", "dead"]])

@@ -1,0 +1,1 @@
+"""What the simulation foresees, beside every check on real surveys. docs/scoreboard.md explains it."""

@@ -1,0 +1,1 @@
+"""The treatment-era corrections and their rivals, scored on real reports."""
