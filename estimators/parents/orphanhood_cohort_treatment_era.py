@@ -59,8 +59,9 @@ def orphanhood_cohort_treatment_era(
     counts or a standard error. A note that begins "warning" marks an estimate that should not be trusted.
     [Treatment-era corrections](../treatment-era.md) has the terms and the tests.
 
-    **For mothers it does not clearly beat `orphanhood-cohort` on real surveys**, and the note says so. For
-    fathers it does, but it is no better than `orphanhood-two-survey`. Few countries have such surveys.
+    **For mothers it does not clearly beat `orphanhood-cohort` on real surveys**, and by default the note says
+    so. For fathers it does, but it is no better than `orphanhood-two-survey`. Few countries have such
+    surveys.
     """
     pair = pair_of(
         earlier,

@@ -138,7 +138,9 @@ def registration(reference: Path) -> Iterator[Gap]:
             terms, se = {_brass(reference, row, row["survey_date"]): 1.0}, np.nan
         real = float(log_hazard(row["5q0"]) - log_hazard(row["registered_5q0"]))
         is_complete = row["registration"] == "complete"
-        labels = (REGISTERED[row["method"]], "all") if is_complete else (SAMPLE_REGISTERED, row["method"])
+        labels = (
+            (REGISTERED[row["method"]], "all") if is_complete else (SAMPLE_REGISTERED, row["method"].title())
+        )
         yield Gap(row["iso3"], *labels, real, terms, se, of_biases=True)
 
 

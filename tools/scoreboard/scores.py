@@ -9,6 +9,8 @@ from tools.scoreboard.fit import FITTED_CHECKS
 from tools.validation import SEED
 
 RESAMPLES = 1000
+FEWEST_RESAMPLED = 4
+"""Fewer countries say nothing of their own scatter, so their standard errors are left empty."""
 ERRORS = {"real": "error_alone", "less_constant": "error_constant", "left": "error_left"}
 ROW = ["check", "group"]
 
@@ -29,6 +31,8 @@ def _row(gaps: pd.DataFrame) -> pd.Series:
     resampled = {
         name: np.median(column.to_numpy()[draws], axis=1) for name, column in by_country.join(errors).items()
     }
+    if len(by_country) < FEWEST_RESAMPLED:
+        resampled = dict.fromkeys(resampled, np.array([np.nan]))
     figures = {
         **by_country[["real", "unfitted", "foreseen", "left"]].median(),
         **{f"{name}_se": resampled[name].std() for name in ("real", "left")},

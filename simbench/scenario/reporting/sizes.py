@@ -17,34 +17,34 @@ from simbench.scenario.base import Trend
 from simbench.scenario.reporting import Reporting
 from simbench.scenario.reporting.distribution import FITTED, MEASURED, PUBLISHED, Size
 
-_BIRTHS = "Successive DHS birth histories, registration, single years and Brass's estimates, in 67 countries"
+_BIRTHS = "Successive DHS birth histories, registration, single years and Brass's estimates, in 72 countries"
 _SIBLINGS = "Successive DHS sibling histories, and each survey's own windows and proportions, in 32 countries"
 _PARENTS = "Parents dead where registration is complete, in 22 countries, and cohorts of orphans in 54"
 _FIXED = (0.0, 0.0)
 
 SIZES: Mapping[str, Size] = {
     "age_heaping.share": Size(
-        0.069, "probit", 0.3, 0.45, FITTED, "Whipple's index in four African countries"
+        0.069, "probit", 0.6, 0.45, FITTED, "Whipple's index in four African countries"
     ),
     "age_exaggeration.share": Size(0.15, "probit", 0.3, 0.2),
     "age_exaggeration.share_at_death": Size(0.25, "probit", 0.3, 0.2),
     "census_undercount.missed": Size(
         {"1980": 0.08, "1990": 0.065, "2000": 0.05, "2010": 0.035, "2020": 0.02}, "probit", 0.2, 0.25
     ),
-    "omitted_child_deaths.share": Size(0.013, "probit", 0.6, 0.6, FITTED, _BIRTHS),
+    "omitted_child_deaths.share": Size(0.013, "probit", 0.45, 0.6, FITTED, _BIRTHS),
     "omitted_child_deaths.odds_ratio": Size(3.4, "log", 0.2, 0.2, FITTED, _BIRTHS),
     "omitted_child_deaths.levels_off": Size(15.0, "log", *_FIXED, FITTED, _BIRTHS),
     "omitted_child_deaths.by_level": Size(0.59, "log", *_FIXED, FITTED, _BIRTHS),
     "omitted_child_deaths.daughter_ratio": Size(1.0, "log", 0.25, 0.1),
-    "omitted_recent_deaths.share": Size(0.056, "probit", 0.6, 0.6, FITTED, _BIRTHS),
+    "omitted_recent_deaths.share": Size(0.055, "probit", 0.45, 0.6, FITTED, _BIRTHS),
     "omitted_births.share": Size(0.005, "probit", 0.2, 0.2),
     "stillbirths_counted.stillbirths": Size(0.0, "plain", *_FIXED),
     "stillbirths_counted.per_neonatal_death": Size(0.8, "log", *_FIXED),
-    "stillbirths_counted.share": Size(0.15, "probit", 0.6, 0.6),
+    "stillbirths_counted.share": Size(0.15, "probit", 0.45, 0.6),
     "last_birth_heaping.share": Size(0.3, "probit", 0.25, 0.25),
     "age_at_death_heaping.share": Size(0.3, "probit", 0.25, 0.25),
     "birth_transference.living": Size(0.05, "probit", 0.2, 0.2),
-    "birth_transference.dead": Size(0.064, "probit", 0.2, 0.2, FITTED, _BIRTHS),
+    "birth_transference.dead": Size(0.066, "probit", 0.2, 0.2, FITTED, _BIRTHS),
     "omitted_siblings.living": Size(
         0.038,
         "probit",
@@ -57,16 +57,16 @@ SIZES: Mapping[str, Size] = {
         0.15,
         "probit",
         0.6,
-        0.3,
+        0.2,
         PUBLISHED,
         "24% of 15 years' deaths of adult sisters were missed in Niakhar, Senegal (Helleringer et al. 2014)",
     ),
-    "omitted_siblings.odds_ratio": Size(1.9, "log", 0.2, 0.2, FITTED, _SIBLINGS),
-    "omitted_siblings.aids_ratio": Size(3.7, "log", 0.3, 0.0, MEASURED, _SIBLINGS),
+    "omitted_siblings.odds_ratio": Size(1.6, "log", 0.2, 0.2, FITTED, _SIBLINGS),
+    "omitted_siblings.aids_ratio": Size(3.9, "log", 0.3, 0.0, MEASURED, _SIBLINGS),
     "omitted_siblings.levels_off": Size(10.0, "log", *_FIXED, FITTED, _SIBLINGS),
     "sibling_ages.added": Size(0.0, "plain", 0.5, 0.3),
     "sibling_death_dates.shortening": Size(0.0, "plain", 0.05, 0.05),
-    "sibling_death_dates.heaping": Size(0.025, "probit", 0.3, 0.3, FITTED, _SIBLINGS),
+    "sibling_death_dates.heaping": Size(0.022, "probit", 0.3, 0.3, FITTED, _SIBLINGS),
     "adoption.share": Size(0.31, "probit", 0.6, 0.6, MEASURED, _PARENTS),
     "adoption.father_ratio": Size(0.74, "log", 0.2, 0.2, FITTED, _PARENTS),
     "adoption.orphaned_before": Size(30.0, "log", 0.2, 0.0),
