@@ -61,7 +61,7 @@ def orphanhood_cohort_treatment_era(
 
     **For mothers it does not clearly beat `orphanhood-cohort` on real surveys**, and by default the note says
     so. For fathers it does, but it is no better than `orphanhood-two-survey`. Few countries have such
-    surveys.
+    surveys. In South Africa, which has most of them, `misreporting=typical` doubles the fathers' error.
     """
     pair = pair_of(
         earlier,

@@ -21,8 +21,6 @@ from tools.scoreboard.expected import resized
 from tools.scoreboard.simulation import World
 from tools.validation import RESULTS
 
-FOLDERS = ("checks", "real", "world", "hiv_models")
-
 
 def record(world: World, out: Path) -> pd.DataFrame:
     """Fit the sizes, and score each country with those that were fitted without it."""
@@ -68,17 +66,15 @@ def main() -> None:
     )
     parser.add_argument("--only", choices=["errors", "corrections"], help="Leave out the other part.")
     options = parser.parse_args()
-    for folder in FOLDERS:
-        if not (options.reference / folder).is_dir():
-            parser.error(
-                f"{options.reference} has no folder `{folder}`; see docs/validation.md for the files needed"
-            )
-    if options.only != "corrections":
-        table = record(World(options.reference, options.work, options.jobs), options.out)
-        shown = ["check", "group", "countries", "real", "foreseen", "left", "left_se"]
-        print(table[shown].round(1).to_string(index=False))
-    if options.only != "errors":
-        scoring.record(options.reference, options.out / "corrections")
+    try:
+        if options.only != "corrections":
+            table = record(World(options.reference, options.work, options.jobs), options.out)
+            shown = ["check", "group", "countries", "real", "foreseen", "left", "left_se"]
+            print(table[shown].round(1).to_string(index=False))
+        if options.only != "errors":
+            scoring.record(options.reference, options.out / "corrections")
+    except FileNotFoundError as error:
+        parser.error(f"{error.filename} is missing; docs/validation.md lists the outside data that is needed")
 
 
 if __name__ == "__main__":

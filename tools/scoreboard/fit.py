@@ -42,7 +42,7 @@ PRIORS = {
     "omitted_child_deaths.odds_ratio": Prior(2.0, False),
     "omitted_child_deaths.by_level": Prior(0.5, False, 0.7),
     "omitted_recent_deaths.share": Prior(0.03),
-    # Nobody has a reason to move the living across the cut-off more often than the dead.
+    # A typical survey has no reason to move the living across the cut-off more often than the dead.
     "birth_transference.dead": Prior(0.1, least=0.05),
     "omitted_siblings.odds_ratio": Prior(2.0, False),
     "omitted_siblings.aids_ratio": Prior(1.0, False),

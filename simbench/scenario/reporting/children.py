@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simbench.scenario.base import NonNegative, Positive, Probability, Settings
+from simbench.scenario.base import Positive, Probability, Settings
 
 
 class OmittedChildDeaths(Settings):
@@ -60,7 +60,7 @@ class StillbirthsCounted(Settings):
     """Whether this error is made."""
     stillbirths: Probability = 0.025
     """Stillbirths per live birth. Assumed."""
-    per_neonatal_death: NonNegative = 0.0
+    per_neonatal_death: Annotated[float, Field(ge=0, le=5, strict=True)] = 0.0
     """Further stillbirths for each neonatal death of the year. With `stillbirths = 0`, they fall as
     mortality does."""
     share: Probability = 0.2

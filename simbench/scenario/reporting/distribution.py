@@ -35,6 +35,8 @@ class Size(NamedTuple):
     basis: Basis = ASSUMED
     """That of the typical size. The manual says which spreads were fitted; the others are assumed."""
     source: str = ""
+    off: float | None = None
+    """The value that switches a form off. A scenario that has it keeps it in every draw."""
 
     def value(self, mean: ArrayLike, of_country: ArrayLike, of_survey: ArrayLike) -> Floats:
         """The size for two standard normal deviates. Over both of them, it averages `mean`."""

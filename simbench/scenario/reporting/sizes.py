@@ -62,12 +62,12 @@ SIZES: Mapping[str, Size] = {
         "24% of 15 years' deaths of adult sisters were missed in Niakhar, Senegal (Helleringer et al. 2014)",
     ),
     "omitted_siblings.odds_ratio": Size(1.6, "log", 0.2, 0.2, FITTED, _SIBLINGS),
-    "omitted_siblings.aids_ratio": Size(3.9, "log", 0.3, 0.0, MEASURED, _SIBLINGS),
+    "omitted_siblings.aids_ratio": Size(3.9, "log", 0.3, 0.0, FITTED, _SIBLINGS, off=1.0),
     "omitted_siblings.levels_off": Size(10.0, "log", *_FIXED, FITTED, _SIBLINGS),
     "sibling_ages.added": Size(0.0, "plain", 0.5, 0.3),
     "sibling_death_dates.shortening": Size(0.0, "plain", 0.05, 0.05),
     "sibling_death_dates.heaping": Size(0.022, "probit", 0.3, 0.3, FITTED, _SIBLINGS),
-    "adoption.share": Size(0.31, "probit", 0.6, 0.6, MEASURED, _PARENTS),
+    "adoption.share": Size(0.31, "probit", 0.6, 0.6, FITTED, _PARENTS),
     "adoption.father_ratio": Size(0.74, "log", 0.2, 0.2, FITTED, _PARENTS),
     "adoption.orphaned_before": Size(30.0, "log", 0.2, 0.0),
     "adoption.half_life": Size(51.0, "log", 0.3, 0.0, FITTED, _PARENTS),
@@ -147,7 +147,7 @@ def draw(
         means = mean.values if isinstance(mean, Trend) else (mean,)
         # A known size uses up its draws too, so that knowing it leaves the other sizes as they were.
         deviates = [_deviate(generator) if isinstance(size.typical, Mapping) else own for _ in means]
-        if key not in known:
+        if key not in known and mean != size.off:
             means = tuple(np.clip(size.value(means, country[key], deviates), *_bounds(centre, key)).tolist())
         overrides[f"reporting.{kind}.enabled"] = True
         overrides[f"reporting.{key}"] = (

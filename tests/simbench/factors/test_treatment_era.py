@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from estimators.children.brass_treatment_era import brass_treatment_era
-from estimators.demography.treatment_era import FACTORS, Reading, factors
-from estimators.demography.treatment_estimates import corrected
+from estimators.demography.treatment_era import FACTORS, Reading, correction_of, factors
+from estimators.demography.treatment_estimates import MEASURES, corrected
 from estimators.errors import InputError
 from estimators.parents.orphanhood_treatment_era import orphanhood_treatment_era
 from estimators.reading.coefficients import data_table
@@ -21,6 +21,7 @@ from simbench.factors.treatment.derive import Design, fit_all, fitting_readings,
 from simbench.factors.treatment.design import Asked
 from simbench.factors.treatment.fit import fit_correction, predicted, true_hazard
 from simbench.factors.treatment.reports import EXACT, TYPICAL, report
+from simbench.factors.treatment.shifts import fit_shifts, gaps_of
 from simbench.scenario.load import load_scenario
 
 STORED = str(Path(__file__).parent / "format-1" / "treatment_era.csv")
@@ -221,8 +222,11 @@ def test_the_shipped_tables_still_fit_the_simulator():
 
 
 def test_typical_misreporting_is_undone_in_a_population_that_was_not_fitted():
-    """The shipped shifts take back most of what the typical errors do to each correction."""
-    scenario = load_scenario("malawi", {"population.size": 200_000})
+    """The shipped shifts take back most of what the typical errors do to each correction.
+
+    A refit would find the same harm. The population's own errors, which lack adoption, have no part in it.
+    """
+    scenario = load_scenario("malawi", {"population.size": 200_000, "reporting.adoption.enabled": False})
     part = report(Task(scenario, (1,), Asked((2005.5, 2015.5), True)))
     rows = [
         (case.correction, case.sex, reports, mode, np.log(-np.log1p(-one.value)))
@@ -236,6 +240,17 @@ def test_typical_misreporting_is_undone_in_a_population_that_was_not_fitted():
     )
     harm, left = (levels[TYPICAL, mode] - levels[EXACT, "none"] for mode in ("none", "typical"))
     assert (harm < 0).all() and (left.abs() < harm.abs() / 2).all(), pd.concat([harm, left], axis=1)
+    refit = fit_shifts([gaps_of(part, {kind: correction_of(kind, None) for kind in MEASURES})])
+    found = refit.groupby(["correction", "sex"])["median"].mean()[harm.index]
+    assert found.to_numpy() == pytest.approx(-harm.to_numpy(), abs=1e-6)
+
+
+def test_planted_coefficients_of_the_shift_are_found():
+    rng = np.random.default_rng(1)
+    terms = pd.DataFrame({"shift": 1.0, "slope": rng.random(400), "by_level": rng.random(400)})
+    gap = terms @ [0.1, -0.2, 0.3] + rng.normal(0, 0.01, 400)
+    found = fit_shifts([terms.assign(correction="brass", sex="both", group="20-24", gap=gap)]).iloc[0]
+    assert found[list(terms)].tolist() == pytest.approx([0.1, -0.2, 0.3], abs=4 * 0.01 * np.sqrt(12 / 400))
 
 
 def test_swapped_columns_of_living_and_dead_parents_are_noted():

@@ -72,6 +72,13 @@ def test_a_known_size_is_kept_and_leaves_the_other_draws_alone():
     assert fixed == free
 
 
+def test_a_form_that_a_scenario_leaves_off_is_not_drawn():
+    older = Reporting(omitted_siblings={"enabled": True}, omitted_child_deaths={"enabled": True})
+    drawn = sizes.draw(np.random.default_rng(1), older)
+    keys = ("omitted_siblings.aids_ratio", "omitted_siblings.levels_off", "omitted_child_deaths.by_level")
+    assert [drawn[f"reporting.{key}"] for key in keys] == [1, 100, 0]
+
+
 def test_two_censuses_differ_in_coverage_in_either_direction():
     generator = np.random.default_rng(1)
     missed = [sizes.draw(generator)["reporting.census_undercount.missed"] for _ in range(50)]

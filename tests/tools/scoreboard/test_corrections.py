@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import estimators
+from estimators.reading.coefficients import data_table
+from simbench.factors.treatment.cases import Case
 from tools.scoreboard.corrections import allowances
 from tools.scoreboard.corrections.agreement import agreement
-from tools.scoreboard.corrections.cases import Country, benchmark
+from tools.scoreboard.corrections.cases import Country, Real, benchmark
 
 SIMULATED = pd.DataFrame(
     {
@@ -32,6 +35,17 @@ def test_a_planted_spread_is_found_beside_each_estimates_own():
     """Each tolerance is three or four standard errors."""
     row = allowances.fit(planted(4000), SIMULATED).iloc[0]
     assert [row["spread"], row["spread_little_hiv"]] == pytest.approx([0.1645, 0.329], rel=0.12)
+
+
+def test_a_gap_is_what_the_typical_estimate_lacks_of_the_benchmark():
+    hiv = pd.DataFrame(
+        {"year": range(1970, 2016), "prevalence": 0.1, "art_coverage": 0.0, "pmtct_coverage": 0.0}
+    )
+    rates = pd.DataFrame({"group": ["10-14"], "value": 0.03})
+    typical = estimators.birth_history_treatment_era(rates, hiv, survey_date=2015.0, misreporting="typical")
+    case = Case("birth_history", 2015.0, (rates,), {"survey_date": 2015.0}, hiv, lambda *_: 0.05)
+    gaps = allowances.gaps_of([Real("AAA", case, case)], data_table("treatment_era_misreporting"))
+    assert gaps["gap"][0] == pytest.approx(np.log(np.log(0.95) / np.log1p(-typical["value"][0])))
 
 
 def test_a_country_counts_once_however_many_surveys_it_has():

@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 from simbench.scenario.reporting import sizes
 from simbench.scenario.reporting.distribution import ASSUMED, PUBLISHED
+from tools.scoreboard import __main__ as command
 from tools.scoreboard import fit, scores, spreads
 from tools.scoreboard.evidence import HEAPING
 from tools.scoreboard.expected import Expected
@@ -50,6 +51,35 @@ def test_a_country_has_no_part_in_the_sizes_that_score_it():
     usual = [[share] for share in np.linspace(0.1, 0.3, 20)]
     before, after = (fit.left_out(*world(shares), PRIORS)[KEY] for shares in (usual, [[0.5], *usual[1:]]))
     assert (before == after).tolist() == [True, *[False] * 9] * 2
+
+
+def test_the_command_scores_each_country_with_the_sizes_of_the_others(tmp_path, monkeypatch):
+    """Of two countries, each is foreseen to be like the other, so neither gains by a fit to itself."""
+    evidence, expected = world([[0.1], [0.3]])
+
+    class Answering:
+        reference = None
+
+        def tallied(self, *_):
+            return expected
+
+        def ask(self, figures, errors):
+            return (
+                np.log([1 + 4 * errors[one.iso3].age_heaping.share for one in figures]),
+                expected.truths,
+                [],
+            )
+
+    monkeypatch.setattr(command, "gather", lambda _: evidence)
+    monkeypatch.setattr(command.south_africa, "own_sizes", lambda *_: {KEY: 0.1})
+    monkeypatch.setattr(spreads, "TOPICS", spreads.TOPICS[-1:])
+    monkeypatch.setattr(spreads, "DEVIATIONS", (0.3,))
+    monkeypatch.setattr(spreads, "widest_that_fits", lambda losses: losses.columns[0])
+    row = command.record(Answering(), tmp_path).iloc[0]
+    assert row["error_left"] == pytest.approx(100 * np.log(2.2 / 1.4), abs=0.5)
+    by_country = pd.read_csv(tmp_path / "left-out.csv").query("key == @KEY")
+    assert by_country["typical"].tolist() == pytest.approx([0.3, 0.1], abs=0.002)
+    assert (tmp_path / "scoreboard.png").exists()
 
 
 def fit_spreads(shares, se=0.0):

@@ -60,10 +60,11 @@ def _fitted(gaps: pd.DataFrame, shifts: pd.DataFrame) -> Iterator[pd.DataFrame]:
 def fit(gaps: pd.DataFrame, shifts: pd.DataFrame) -> pd.DataFrame:
     """The table `treatment_era_misreporting`."""
     table = pd.concat(_fitted(gaps, shifts), ignore_index=True)
-    # Few countries have pairs of surveys, and two surveys are not taken to be more trustworthy than one.
-    single = table[table["correction"] == "orphanhood"].groupby("sex")["spread"].first()
-    least = table["sex"].map(single).where(table["correction"] == "orphanhood_cohort")
-    return table.assign(**{name: np.fmax(table[name], least) for name in ("spread", "spread_little_hiv")})
+    # Few countries have high HIV, or pairs of surveys. So neither parent is taken to be reported more truly
+    # than the other there, nor two surveys than one.
+    least = table.loc[table["correction"] == "orphanhood", "spread"].max()
+    floor = np.where(table["correction"].str.startswith("orphanhood"), least, 0)
+    return table.assign(**{name: np.fmax(table[name], floor) for name in ("spread", "spread_little_hiv")})
 
 
 def _modes(table: pd.DataFrame, worse: pd.DataFrame) -> list[str]:
