@@ -41,6 +41,7 @@ _public = in_python_terms(
             lambda value: isinstance(value, Mapping) and all(isinstance(key, str) for key in value),
             'a dict by dotted key, such as {"population.size": 100_000}',
         ),
+        "by": of_methods.COLUMN_NAMES,
         "targets": of_methods.TABLE,
         "files": Kind(
             lambda value: all(map(_PATH.accepts, value if isinstance(value, list | tuple) else [value])),
@@ -138,6 +139,7 @@ def appraise(
     scenario: Settings,
     *files: str | Path | Sequence[str | Path],
     out: str | Path,
+    by: str | Sequence[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     members: int | None = None,
     jobs: int | None = None,
@@ -149,8 +151,10 @@ def appraise(
     """Correct every estimate that the files give, draw one trend through them, and return the estimates.
 
     `files` are paths of tables, or of TOML files that list tables with their own settings. `settings`, such
-    as `date`, serve each file whose columns do not give them. `overrides` maps dotted scenario keys to
-    values; its `population.size` is that of each simulated population, of which there are `members`.
+    as `date`, serve each file whose columns do not give them. `by` names a column, or several: each of
+    its values, such as each region, is appraised apart. `overrides` maps dotted scenario keys to values. Its
+    `population.size` is that of each simulated population, of which there are `members`, and the size of a
+    reporting error that it gives is taken as known.
     The folder `out` gets `appraisal.csv`, `trend.csv` and `report.html`, and a second call resumes.
     """
     from simbench.appraisal import appraise as appraising
@@ -160,6 +164,7 @@ def appraise(
         *files,
         out=out,
         settings=settings,
+        by=[by] if isinstance(by, str) else by or (),
         overrides=overrides,
         members=members,
         jobs=jobs,

@@ -41,13 +41,14 @@ def _are_names(value: Any) -> bool:
 METHOD = Kind(
     lambda value: isinstance(getattr(value, "estimator", value), str | Estimator), "a method, or its name"
 )
+COLUMN_NAMES = Kind(_are_names, "a column's name, or a list of names")
 TABLE = Kind(
     lambda value: isinstance(value, str | os.PathLike | pd.DataFrame) or hasattr(value, "read"),
     "a DataFrame, a path or an open file",
 )
 KINDS = {
     "method": METHOD,
-    "by": Kind(_are_names, "a column's name, or a list of names"),
+    "by": COLUMN_NAMES,
     "columns": Kind(
         lambda value: isinstance(value, Mapping) and _are_names([*value, *value.values()]),
         "a dict of the method's names to your headers, all text",

@@ -1,1 +1,4 @@
-"""A user's own surveys, simulated: each estimate's likely bias, and one trend through them all."""
+"""`simbench appraise`, in four steps: `reading`, `simulating`, `fitting` and `reporting`.
+
+What differs between kinds of table is declared in `tables`, and the steps know no table by name.
+"""

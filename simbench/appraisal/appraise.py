@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,14 @@ import pandas as pd
 from estimators.applying.output import to_csv
 from estimators.applying.replacing import begin_record, refuse_others
 from estimators.errors import InputError
-from simbench.appraisal import ensemble, findings
-from simbench.appraisal.analysis import analyse, read_inputs
-from simbench.appraisal.combining import APPRAISAL
-from simbench.appraisal.listing import entries
-from simbench.appraisal.page import notes_on_files, write_report
+from estimators.reading.request import notes
+from simbench.appraisal.analysis import analyse
+from simbench.appraisal.reading.inputs import read_inputs
+from simbench.appraisal.reading.listing import entries
+from simbench.appraisal.reporting import findings
+from simbench.appraisal.reporting.page import write_report
+from simbench.appraisal.reporting.results import appraisal_table, results_of, trend_table
+from simbench.appraisal.simulating import ensemble
 from simbench.appraisal.stored import APPRAISAL_FILE, TREND_FILE
 from simbench.scenario.files import name_of
 from simbench.scenario.load import load_scenario
@@ -33,6 +36,7 @@ def appraise(
     *files: str | Path | Iterable[str | Path],
     out: str | Path,
     settings: Mapping[str, Any] | None = None,
+    by: Sequence[str] = (),
     overrides: Mapping[str, Any] | None = None,
     members: int | None = None,
     jobs: int | None = None,
@@ -46,27 +50,30 @@ def appraise(
     members = ensemble.MEMBERS if members is None else members
     if not ensemble.FEWEST_MEMBERS <= members <= 10_000:
         raise InputError(f"--members {members}: give {ensemble.FEWEST_MEMBERS} to 10,000")
-    paths = [path for one in files for path in ([one] if isinstance(one, str | os.PathLike) else one)]
+    paths = [path for own in files for path in ([own] if isinstance(own, str | os.PathLike) else own)]
     loaded, folder = load_scenario(scenario, overrides), Path(out)
-    inputs = read_inputs(loaded, entries(paths, settings or {}))
+    inputs = read_inputs(loaded, entries(paths, settings or {}, by), overrides)
     if progress:
-        for source in inputs.sources:
-            print(f"{source.file}: read as {source.title}", file=sys.stderr)
+        read = dict.fromkeys(f"{source.file}: read as {source.title}" for source in inputs.sources)
+        print(*read, sep="\n", file=sys.stderr)
+    for note in inputs.notes:
+        notes.warning(note)
     size = loaded.population.size if "population.size" in (overrides or {}) else None
     if (folder / MANIFEST).exists():
         raise InputError(f"{folder}: holds the results of another command; give another --out")
     with locked(folder):
         refuse_others(folder / name for name in OUTPUTS)
         begin_record(folder, inherited=False)
-        machines = ensemble.Machines(folder, jobs, scheduler, progress)
-        analysis = analyse(inputs, machines, ensemble.Effort(seed, members, size))
-        appraisal, trend = analysis.combined.appraisal(), analysis.combined.trend()
-        for name, table in ((APPRAISAL_FILE, appraisal[APPRAISAL]), (TREND_FILE, trend)):
+        workers = ensemble.Workers(folder, jobs, scheduler, progress)
+        analysis = analyse(inputs, workers, ensemble.Effort(seed, members, size))
+        results = results_of(analysis)
+        appraisal = appraisal_table(inputs.by, results)
+        for name, table in ((APPRAISAL_FILE, appraisal), (TREND_FILE, trend_table(inputs.by, results))):
             with atomic(folder / name) as path:
                 to_csv(table, path)
-        write_report(folder, name_of(scenario), analysis, appraisal, trend)
+        write_report(folder, name_of(scenario), analysis, results)
+    for caution in findings.cautions(analysis, results):
+        notes.warning(f"Take care. {caution}")
     if progress:
-        cautions = findings.cautions(analysis, analysis.combined.answers())
-        notes = [f"Note: {note}" for note in (*notes_on_files(analysis), *cautions)]
-        print(*notes, *findings.headlines(analysis, appraisal, trend), sep="\n", file=sys.stderr)
-    return appraisal[APPRAISAL]
+        print(*findings.headlines(analysis, results), sep="\n", file=sys.stderr)
+    return appraisal

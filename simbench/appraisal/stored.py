@@ -22,7 +22,11 @@ def holds_appraisal(folder: Path) -> bool:
 
 
 def read_appraisal(folder: Path) -> Appraisal:
-    converters = dict.fromkeys(("file", "group", "note"), str)
-    return Appraisal(
-        pd.read_csv(folder / APPRAISAL_FILE, converters=converters), pd.read_csv(folder / TREND_FILE)
-    )
+    return Appraisal(_read(folder / APPRAISAL_FILE, "file"), _read(folder / TREND_FILE, "measure"))
+
+
+def _read(path: Path, first: str) -> pd.DataFrame:
+    """The columns before `first` are those of `--by`. A region named 01 or NA stays so."""
+    table, texts = pd.read_csv(path), pd.read_csv(path, dtype=str, keep_default_na=False)
+    by = table.columns[: table.columns.get_loc(first)] if first in table else []
+    return table.assign(**{name: texts[name] for name in (*by, "file", "group", "note") if name in table})

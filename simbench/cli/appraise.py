@@ -22,6 +22,12 @@ def appraise(
             help="A setting for each file that lacks it, as in date=2008.5, or a dotted scenario key.",
         ),
     ] = None,
+    by: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN", help="Appraise each value of a column apart, such as each region. It repeats."
+        ),
+    ] = None,
     members: Annotated[int | None, Option(metavar="N", help="Simulated populations. Default: 96.")] = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a core.")] = None,
     seed: Annotated[int, Option(metavar="N", help="The seed.")] = 1,
@@ -41,6 +47,7 @@ def appraise(
             out=out,
             settings={name: value for name, value in given.items() if "." not in name},
             overrides={name: value for name, value in given.items() if "." in name},
+            by=by or (),
             members=members,
             jobs=jobs,
             seed=seed,

@@ -82,12 +82,14 @@ def scored(summary):
 
 
 def test_appraise(follow, monkeypatch):
-    monkeypatch.setattr("simbench.appraisal.ensemble.MEMBERS", 16)
-    monkeypatch.setattr("simbench.appraisal.ensemble.SIZES", (10_000, 10_000))
+    monkeypatch.setattr("simbench.appraisal.simulating.ensemble.MEMBERS", 16)
+    monkeypatch.setattr("simbench.appraisal.simulating.ensemble.SIZES", (10_000, 10_000))
     monkeypatch.setattr("joblib.cpu_count", lambda: 1)
     follow("appraise.md")
     assert set(pd.read_csv("appraisal/trend.csv")["sex"]) == {"both", "female", "male"}
-    assert pd.read_csv("appraisal/appraisal.csv").dropna(subset="corrected")["file"].nunique() == 4
+    estimates = pd.read_csv("appraisal/appraisal.csv")
+    assert estimates.dropna(subset="corrected")["file"].nunique() == 4
+    assert estimates.query("file == 'dhs.csv'")["corrected"].notna().all()
 
 
 def test_own_data(follow, tmp_path):

@@ -1,1 +1,1 @@
-"""Scores of `simbench appraise`: `simulated` on countries with a known truth, and `real` on surveys."""
+"""Scores of `simbench appraise`: `real` on surveys, `simulated` against a known truth, and `seeds`."""

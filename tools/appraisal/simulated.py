@@ -16,26 +16,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
 from estimators.arrays import Floats
-from simbench.appraisal import draws
-from simbench.appraisal.allowances import Allowance
-from simbench.appraisal.analysis import Analysis, analyse, read_inputs
-from simbench.appraisal.biases import year_weights
-from simbench.appraisal.combining import Combined
-from simbench.appraisal.ensemble import Effort, Machines
-from simbench.appraisal.listing import entries
-from simbench.appraisal.questions import CHILD, MEN, SERIES, WOMEN
+from simbench.appraisal.analysis import Analysis, analyse
+from simbench.appraisal.fitting.allowances import ADULTS, CHILDREN
+from simbench.appraisal.fitting.biases import year_weights
+from simbench.appraisal.fitting.corrections import Corrections
+from simbench.appraisal.measures import CHILD, MEN, SERIES, WOMEN
+from simbench.appraisal.reading.inputs import read_inputs
+from simbench.appraisal.reading.listing import entries
+from simbench.appraisal.simulating import draws, errors
+from simbench.appraisal.simulating.ensemble import Effort, Workers
 from simbench.population.grow import grow
 from simbench.scenario.load import load_scenario, with_overrides
 from simbench.scenario.model import Scenario
-from simbench.scenario.reporting.sizes import SIZES
 from simbench.scenario.surveys import Survey
 from simbench.surveys.interview import Interview
 from simbench.surveys.registry import questionnaires
 from simbench.truth.period import Truth
-from tools.appraisal.real import summary
+from tools.appraisal.countries import with_usual_errors
+from tools.appraisal.real import write
 
 SURVEYS = {
     "malawi": (2008.5, 2010.6),
@@ -94,17 +94,16 @@ def _by_year(trend: Any) -> dict[str, float]:
 
 
 def write_country(given: Scenario, dates: tuple[float, float], seed: list[int], folder: Path) -> None:
-    """Five files and the truth. Each survey's errors are even over their ranges, whatever the scenario's."""
+    """Five files and the truth. Each survey's errors are drawn at random from the usual ones."""
     random = np.random.default_rng(seed)
     scenario = other_country(given, max(dates), random)
     ledger = grow(scenario, int(random.integers(2**31)))
     truth = Truth(ledger)
     folder.mkdir(parents=True, exist_ok=True)
+    reporting = errors.of_surveys(scenario.reporting, (), list(ASKED), random)
     for (kind, names), date in zip(ASKED.items(), dates, strict=True):
-        errors = {f"reporting.{key}": random.uniform(size.low, size.high) for key, size in SIZES.items()}
-        reporting = with_overrides(scenario, errors).reporting
         survey = Survey.model_validate({"kind": kind, "date": date})
-        interview = Interview(ledger, truth, survey, "sampled", reporting, int(random.integers(2**31)))
+        interview = Interview(ledger, truth, survey, "sampled", reporting[kind], int(random.integers(2**31)))
         for name in names:
             for label, table, _ in questionnaires()[name](interview):
                 table.to_csv(folder / f"{kind}-{label or name}.csv", index=False)
@@ -114,13 +113,14 @@ def write_country(given: Scenario, dates: tuple[float, float], seed: list[int], 
 
 def scores(analysis: Analysis, truth: pd.DataFrame, date: float) -> pd.DataFrame:
     """Errors in the ten years before the surveys. A single method is scored at its own dates in them."""
-    line, appraisal = analysis.combined.trend(), analysis.combined.appraisal()
+    jobs, figures, _, corrections = analysis.regions[()]
+    line, appraisal = corrections.trend(), corrections.appraisal()
     # These countries make only the simulator's errors, so this tests the ensemble's own spread.
-    none = Allowance(source=0, point=0.001, question=0)
-    bare = Combined(analysis.observed, analysis.inputs.jobs, analysis.combined.ensemble, none, none).trend()
+    none = (own._replace(table=0, recall=0, figure=0.001, question=0) for own in (CHILDREN, ADULTS))
+    bare = Corrections(jobs, figures, corrections.biases, *none).trend()
     years = np.arange(int(date) - 10, int(date))
     is_quoted = [
-        row["group"] in (analysis.inputs.jobs[row["job"]].method.headline or [row["group"]])
+        row["group"] in (jobs[row["job"]].method.headline or [row["group"]])
         for row in appraisal.to_dict("records")
     ]
     frames = []
@@ -154,32 +154,37 @@ def _scored(what: Any, rows: pd.DataFrame, true: Floats) -> pd.DataFrame:
 
 def scores_of_scenario(name: str, scenarios: Path, work: Path, seed: int) -> pd.DataFrame:
     """Its countries share one ensemble, which does not depend on their answers."""
-    given, dates = load_scenario(scenarios / f"{name}.toml" if name.isupper() else name), SURVEYS[name]
-    frames = []
+    given = with_usual_errors(load_scenario(scenarios / f"{name}.toml" if name.isupper() else name))
+    dates, frames = SURVEYS[name], []
     for number in range(COUNTRIES_EACH):
         folder = work / name / f"{seed}-{number}"
         if not (folder / "truth.txt").exists():
             write_country(given, dates, [seed, list(SURVEYS).index(name), number], folder)
         inputs = read_inputs(given, entries(sorted(folder.glob("*.csv")), {}))
-        analysis = analyse(inputs, Machines(work / name, jobs=1), Effort())
+        analysis = analyse(inputs, Workers(work / name, jobs=1), Effort())
         truth = pd.read_csv(folder / "truth.txt", index_col="year")
         frames.append(scores(analysis, truth, max(dates)).assign(scenario=name, country=number))
         print(name, number, "moved" if analysis.was_moved else "", file=sys.stderr, flush=True)
     return pd.concat(frames)
 
 
+def summary(scores: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    return scores.groupby(by, as_index=False).agg(
+        figures=("error", "size"),
+        median_absolute=("error", lambda error: error.abs().median()),
+        median_signed=("error", "median"),
+        covered=("covers", "mean"),
+    )
+
+
 def main(scenarios: Path, work: Path, out: Path, seed: int) -> None:
-    calls = (delayed(scores_of_scenario)(name, scenarios, work, seed) for name in SURVEYS)
-    every = pd.concat(Parallel(n_jobs=-1)(calls))
+    every = pd.concat([scores_of_scenario(name, scenarios, work, seed) for name in SURVEYS])
     every.to_csv(work / f"scores-{seed}.csv", index=False)
     tables = {
         "simulated": summary(every, ["measure", "sex", "what"]),
         "simulated-scenarios": summary(every[every["what"] == "trend"], ["measure", "sex", "scenario"]),
     }
-    out.mkdir(parents=True, exist_ok=True)
-    for name, table in tables.items():
-        table.round(3).to_csv(out / f"{name}.csv", index=False)
-        print(table.round(3).to_string(index=False))
+    write(tables, out)
 
 
 if __name__ == "__main__":

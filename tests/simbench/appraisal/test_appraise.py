@@ -8,8 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 import simbench
-from simbench.appraisal import analysis, draws
-from simbench.appraisal.questions import CHILD, WOMEN
+from simbench.appraisal import analysis
+from simbench.appraisal.measures import CHILD, WOMEN, log_hazard
+from simbench.appraisal.simulating import draws
 from simbench.cli import app
 from simbench.scenario.load import load_scenario
 
@@ -17,9 +18,10 @@ SMALL = ["--set", "population.size=20000", "--members", "16", "--jobs", "1"]
 CHILDREN = "=1+1<b>.csv"
 
 
-def appraise(folder, *files):
+def appraise(folder, *files, options=(), scenario="malawi"):
     paths = [str(folder / name) for name in files or (CHILDREN, "mothers.csv")]
-    return CliRunner().invoke(app, ["appraise", "malawi", *paths, "--out", str(folder / "out"), *SMALL])
+    words = ["appraise", scenario, *paths, "--out", str(folder / "out"), *SMALL, *options]
+    return CliRunner().invoke(app, words, catch_exceptions=False)
 
 
 @pytest.fixture(scope="module")
@@ -88,12 +90,13 @@ def test_it_resumes_and_gives_the_same(again):
     assert (again / "out/trend.csv").read_bytes() == before
 
 
-def test_an_odd_answer_is_pointed_out(again, monkeypatch):
+def test_an_odd_answer_is_pointed_out(again, monkeypatch, caplog):
     monkeypatch.setattr(analysis, "OUTSIDE", np.inf)
     table = pd.read_csv(again / CHILDREN)
     table.loc[table["age_group"] == "35-39", "dead"] /= 3
     table.to_csv(again / CHILDREN, index=False)
-    said = appraise(again).stderr
+    appraise(again)
+    said = caplog.text
     assert "the proportion dead is below the simulated range at 35-39" in said
     assert "little weight to its estimates from 35-39" in said
 
@@ -102,3 +105,53 @@ def test_an_edited_result_is_not_replaced(again):
     (again / "out/trend.csv").write_text("mine")
     assert appraise(again).exit_code == 2
     assert (again / "out/trend.csv").read_text() == "mine"
+
+
+def test_a_tenth_of_the_expected_deaths_draws_a_caution(again, monkeypatch, caplog):
+    monkeypatch.setattr(analysis, "OUTSIDE", np.inf)
+    table = pd.read_csv(again / CHILDREN)
+    table.assign(dead=table["dead"] / 25).to_csv(again / CHILDREN, index=False)
+    appraise(again)
+    [caution] = (line for line in caplog.messages if "times the mortality" in line)
+    assert f"{CHILDREN} (children ever born and surviving): it shows 0." in caution
+    assert "times the mortality" in (again / "out/report.html").read_text()
+
+
+def test_each_region_has_its_own_level_from_one_ensemble(done, again, caplog):
+    """Regions named like numbers, missing values and formulas stay text."""
+    tables = {name: pd.read_csv(again / name) for name in (CHILDREN, "mothers.csv")}
+    factors = {"01": 1.0, "NA": 0.8, "=<i>": 1.2}
+    for name, table in tables.items():
+        regions = (table.assign(dead=table["dead"] * times, Region=own) for own, times in factors.items())
+        pd.concat(regions).to_csv(again / name, index=False)
+    parts = set((again / "out/parts").iterdir())
+    assert appraise(again, options=["--by", "Region"]).exit_code == 0
+    assert len(set((again / "out/parts").iterdir()) - parts) <= 16  # They may be grown around another level.
+
+    found, whole = simbench.load(again / "out"), simbench.load(done[0] / "out")
+    assert list(found.appraisal) == ["Region", *whole.appraisal]
+    assert list(found.trend) == ["Region", *whole.trend]
+    levels = found.trend.query("measure == '5q0' and year == 2000").set_index("Region")["value"]
+    assert list(levels.index) == ["01", "NA", "'=<i>"]
+    assert levels["NA"] < 0.9 * levels["01"] < 0.8 * levels["'=<i>"]
+    assert "assumes the national epidemic" in caplog.text
+    page = (again / "out/report.html").read_text()
+    assert "assumes the national epidemic" in page
+    assert "=<i>" not in page
+
+
+@pytest.mark.parametrize(
+    ("statement", "share"), [("reporting.death_registration.completeness=1.0", 1), ("completeness=0.5", 0.5)]
+)
+def test_a_register_of_stated_completeness_is_believed(tmp_path, caplog, statement, share):
+    """Women die at 1% a year. The tolerance is three errors of 16 members' mean of 12 years' 80 deaths."""
+    cells = pd.MultiIndex.from_product([range(1996, 2008), range(15, 60, 5)], names=["year", "age"])
+    register = pd.DataFrame({"population": 1e6, "deaths": 1e4 * share, "sex": "female"}, cells)
+    register.to_csv(tmp_path / "register.csv")
+    options = ["--set", statement, "--set", "reporting.census_undercount.enabled=false"]
+    appraise(tmp_path, "register.csv", options=options, scenario="neutral")
+    found = simbench.load(tmp_path / "out")
+    tolerance = 3 * np.sqrt(2 / (16 * 12 * 40))
+    for values in (found.appraisal["corrected"], found.trend["value"]):
+        assert log_hazard(values).mean() == pytest.approx(np.log(0.45), abs=tolerance)
+    assert "completeness" not in caplog.text

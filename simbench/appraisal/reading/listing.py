@@ -2,24 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from estimators.applying.apply import Options
-from estimators.declaring.names import suggestion
+from estimators.declaring.names import key, suggestion
 from estimators.errors import InputError
 from estimators.reading.missing import read_missing
-from simbench.appraisal.questions import QUESTIONS, methods_for
+from simbench.appraisal.tables import TABLES
+from simbench.appraisal.tables.declaration import VARIANTS
 from simbench.scenario.files import read_toml
 
-READING = ("table", "kind", "women", "sheet", "columns", "decimal", "encoding", "missing", "calendar")
+READING = (
+    "table",
+    "kind",
+    "women",
+    "survey",
+    "sheet",
+    "columns",
+    "decimal",
+    "encoding",
+    "missing",
+    "calendar",
+)
 """Settings of a file that are no method's."""
-_SIMULATED = {
-    "completeness": "it is simulated; set reporting.death_registration.completeness or "
-    "reporting.unreported_deaths.share in the scenario",
-    "coefficients": "they would be given to several methods; use `simbench estimate` for one method",
-}
 _LAYOUT = 'list each file under [[files]], with path = "children.csv" and its settings'
 
 
@@ -31,6 +38,8 @@ class Entry(NamedTuple):
     """Settings of this file alone, which win over its columns."""
     shared: Mapping[str, Any]
     """Settings of every file, for what its columns do not say."""
+    by: tuple[str, ...] = ()
+    """The columns whose every value is appraised apart."""
 
     @property
     def given(self) -> dict[str, Any]:
@@ -40,6 +49,7 @@ class Entry(NamedTuple):
     def options(self) -> Options:
         given = self.given
         return Options(
+            by=self.by,
             columns=given.get("columns", {}),
             sheets=[str(given["sheet"])] if "sheet" in given else (),
             decimal=given.get("decimal"),
@@ -48,8 +58,13 @@ class Entry(NamedTuple):
         )
 
 
-def entries(files: Iterable[str | Path], shared: Mapping[str, Any]) -> list[Entry]:
+def entries(files: Iterable[str | Path], shared: Mapping[str, Any], by: Sequence[str] = ()) -> list[Entry]:
     _check_names(shared, "--set")
+    for name in by:
+        if key(name) in VARIANTS:
+            raise InputError(
+                f"--by {name}: each {key(name)} in a table is already appraised apart; leave it out"
+            )
     found: list[Entry] = []
     for file in map(Path, files):
         found += (
@@ -62,7 +77,12 @@ def entries(files: Iterable[str | Path], shared: Mapping[str, Any]) -> list[Entr
             raise InputError(f"{entry.path}: there is no such file; check the path")
     # A report is sent to others, so it names a file without its folders unless they tell two files apart.
     folders = {entry.path.name: {e.path for e in found if e.path.name == entry.path.name} for entry in found}
-    return [one._replace(name=one.path.name) if len(folders[one.path.name]) == 1 else one for one in found]
+    return [
+        entry._replace(
+            name=entry.path.name if len(folders[entry.path.name]) == 1 else entry.name, by=tuple(by)
+        )
+        for entry in found
+    ]
 
 
 def _listed(path: Path, shared: Mapping[str, Any]) -> list[Entry]:
@@ -86,17 +106,26 @@ def _listed(path: Path, shared: Mapping[str, Any]) -> list[Entry]:
 
 def _check_names(settings: Mapping[str, Any], where: str) -> None:
     methods = (
-        one for question in QUESTIONS for rounds in (1, 2) for one in methods_for(question.table, rounds)
+        method
+        for kind in TABLES.values()
+        for method in (kind.method, *kind.other_methods(1), *kind.other_methods(2))
     )
     known = {*READING, *(name for method in methods for name in method.settings)}
     for name in settings:
-        if name in _SIMULATED:
-            raise InputError(f"{where}: {name} cannot be set in an appraisal, as {_SIMULATED[name]}")
+        if name == "coefficients":
+            raise InputError(
+                f"{where}: coefficients cannot be set in an appraisal, as they would be given to several "
+                "methods; use `simbench estimate` for one method"
+            )
         if name not in known:
             raise InputError(f"{where}: there is no setting {name!r}; {suggestion(name, sorted(known))}")
-    tables = [question.table for question in QUESTIONS]
-    if settings.get("table", tables[0]) not in tables:
-        raise InputError(f"{where}: table is {settings['table']!r}; give one of {', '.join(tables)}")
+    if "table" in settings and str(settings["table"]) not in TABLES:
+        raise InputError(f"{where}: table is {settings['table']!r}; give one of {', '.join(TABLES)}")
+    share = settings.get("completeness", 1)
+    if not isinstance(share, int | float) or not 0 < share <= 1:
+        raise InputError(
+            f"{where}: completeness is {share!r}; give the share of deaths recorded, such as 0.8"
+        )
     if settings.get("kind", "census") not in ("census", "sample"):
         raise InputError(f"{where}: kind is {settings['kind']!r}; give census or sample")
     women = settings.get("women", 10)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +14,27 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from simbench.appraisal.analysis import Analysis
-from simbench.appraisal.questions import CHILD, MEN, SERIES, WOMEN
+from simbench.appraisal.measures import SERIES, Series
+from simbench.appraisal.reporting.results import NAMES, Result
 from simbench.report import style
 from simbench.report.page import Picture
 
-NAMES = {CHILD: "Children, 5q0", WOMEN: "Women, 45q15", MEN: "Men, 45q15"}
 _TREND: dict[str, Any] = {"color": "black", "linewidth": 1.8}
 _BAND: dict[str, Any] = {"color": "black", "alpha": 0.11, "linewidth": 0}
 _SCENARIO: dict[str, Any] = {"color": "#777777", "linestyle": "--"}
 
 
-def draw(folder: Path, analysis: Analysis, appraisal: pd.DataFrame, trend: pd.DataFrame) -> Picture | None:
-    shown = [series for series in SERIES if series in analysis.combined.departures]
+def draw(folder: Path, analysis: Analysis, results: Sequence[Result]) -> Picture | None:
+    shown = [series for series in SERIES if any(len(result.line(series)) for result in results)]
     if not shown:
         return None
-    used = appraisal[appraisal["in_trend"]]
+    if analysis.inputs.by:
+        return _of_regions(folder, analysis, results, shown)
+    return _of_country(folder, analysis, results[0], shown)
+
+
+def _of_country(folder: Path, analysis: Analysis, result: Result, shown: Sequence[Series]) -> Picture:
+    used = result.appraisal[result.appraisal["in_trend"]]
     used = used.assign(label=_labels(used))
     looks = {
         label: style.series(place, linestyle="") for place, label in enumerate(dict.fromkeys(used["label"]))
@@ -44,19 +50,50 @@ def draw(folder: Path, analysis: Analysis, appraisal: pd.DataFrame, trend: pd.Da
         sheet = style.Sheet(title, [2.3] * (2 * len(shown)), len(shown), legend, left=0.55, right=0.15)
         for column, series in enumerate(shown):
             before, after = sheet.panels[column], sheet.panels[len(shown) + column]
-            points, line = (t[(t["measure"] == series[0]) & (t["sex"] == series[1])] for t in (used, trend))
+            points, line = used.loc[result.points(series).index], result.line(series)
             own = analysis.own_line[series].loc[line["year"]]
-            top = 1.08 * max(points[["value", "corrected"]].max().max(), line["high"].max(), own.max())
+            top = 1.08 * max(line["high"].max(), own.max(), points[["value", "corrected"]].max().max())
             after.fill_between(line["year"] + 0.5, line["low"], line["high"], **_BAND)
             for axes, value, words in ((before, "value", "as estimated"), (after, "corrected", "corrected")):
                 axes.plot(own.index + 0.5, own, **_SCENARIO)
                 axes.plot(line["year"] + 0.5, line["value"], **_TREND)
                 _points(axes, points, value, looks)
-                axes.set_ylim(0, min(top, 1))
-                axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+                _frame(axes, top)
                 sheet.name_panel(axes, f"{NAMES[series]}: {words}")
         caption = "Hollow points are the methods' own estimates. Filled ones are corrected for their bias."
         return style.save(sheet.figure, folder, "trend", title, caption)
+
+
+def _of_regions(
+    folder: Path, analysis: Analysis, results: Sequence[Result], shown: Sequence[Series]
+) -> Picture:
+    """Each region has a colour, unless there are more regions than colours."""
+    are_few, by = len(results) <= style.MOST_SERIES, " and ".join(analysis.inputs.by)
+    grey = {"color": style.COLOURS[0], "alpha": 0.45, "linewidth": 0.9}
+    looks = [style.series(place, markevery=4) if are_few else grey for place in range(len(results))]
+    names = [result.name[:40] for result in results] if are_few else [f"Each {by}"]
+    legend: list[tuple[Artist, str]] = [
+        *((Line2D([], [], **look), name) for look, name in zip(looks, names, strict=False)),
+        (Line2D([], [], **_SCENARIO), "The scenario's national line"),
+    ]
+    title = f"Corrected mortality by {by}"
+    with style.house_style():
+        sheet = style.Sheet(title, [2.8] * len(shown), len(shown), legend, left=0.55, right=0.15)
+        for axes, series in zip(sheet.panels, shown, strict=True):
+            lines = [result.line(series) for result in results]
+            own = analysis.own_line[series].loc[sorted({year for line in lines for year in line["year"]})]
+            axes.plot(own.index + 0.5, own, **_SCENARIO)
+            for line, look in zip(lines, looks, strict=True):
+                axes.plot(line["year"] + 0.5, line["value"], **look)
+            _frame(axes, 1.08 * max(own.max(), *(line["value"].max() for line in lines)))
+            sheet.name_panel(axes, NAMES[series])
+        caption = "The lines' intervals are in the table below, and in trend.csv."
+        return style.save(sheet.figure, folder, "trend", title, caption)
+
+
+def _frame(axes: Axes, top: float) -> None:
+    axes.set_ylim(0, min(top, 1))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
 
 def _labels(used: pd.DataFrame) -> list[str]:

@@ -20,11 +20,13 @@ import pandas as pd
 
 from estimators.arrays import Floats
 from estimators.errors import InputError
-from simbench.appraisal import draws
-from simbench.appraisal.jobs import Recipe
-from simbench.appraisal.member import Task, run_centre, run_member
-from simbench.appraisal.observed import KEY
-from simbench.appraisal.questions import Series
+from simbench.appraisal.measures import Series
+from simbench.appraisal.reading.jobs import Plan
+from simbench.appraisal.simulating import draws, errors
+from simbench.appraisal.simulating.hypercube import Hypercube
+from simbench.appraisal.simulating.member import Task, run_centre, run_member
+from simbench.appraisal.simulating.smoothing import smoothed_paths
+from simbench.appraisal.tables.declaration import Fieldwork
 from simbench.errors import Stopped
 from simbench.population.grow import expected_people
 from simbench.scenario.load import with_overrides
@@ -38,19 +40,17 @@ MEMBERS = 96
 FEWEST_MEMBERS = 16
 THOROUGH = 24
 """So many members run every method at every stage. The steps between stages vary little by chance."""
-YEARS_KEPT = 35
-"""The truth is kept from this long before the first survey."""
+YEARS_KEPT = 40
+"""The truth is kept from this long before the first survey, or from the start of a longer table."""
 SIZES = (100_000, 250_000)
 CHILD_DEATHS = 400
 """A member is large enough for about so many deaths under five a year, within `SIZES`."""
 CENTRE_TIMES = 5
 """The scenario's own line and figures on HIV come from a population this many times as large."""
-STIFFNESS = 25.0
-"""Of Whittaker's smoother of a member's yearly departure from the mean. It averages over about six years."""
-_MAKE_MEMBERS = ("answers.py", "jobs.py", "member.py", "observed.py", "scale.py")
+_MAKE_MEMBERS = ("figures.py", "measures.py", "sampling.py", "simulating/*.py", "tables/*.py")
 
 
-class Machines(NamedTuple):
+class Workers(NamedTuple):
     """Where the work is done and kept."""
 
     folder: Path
@@ -68,19 +68,27 @@ class Effort(NamedTuple):
 
 
 class Design(NamedTuple):
-    recipes: tuple[Recipe, ...]
+    plans: tuple[Plan, ...]
+    known: frozenset[str]
+    """The sizes of reporting errors that are not drawn."""
     effort: Effort
 
     @property
+    def fieldwork(self) -> list[Fieldwork]:
+        return [fieldwork for plan in self.plans for fieldwork in plan.fieldwork]
+
+    @property
     def first_year(self) -> int:
-        return int(min(asked.date for recipe in self.recipes for asked in recipe.asked)) - YEARS_KEPT
+        return int(min(table.date - max(YEARS_KEPT, table.interval + 1) for table in self.fieldwork))
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """Paths are on the scale of `scale.stretch`, with a value for each of `years`."""
+    """Paths are on the scale of `measures.log_hazard`, with a value for each of `years`."""
 
     count: int
+    thorough: int
+    """How many of them ran every method."""
     size: int
     women: float
     """How many aged 15-49 a member has, on average."""
@@ -89,8 +97,9 @@ class Ensemble:
     """The members' mean, which keeps the shape of an epidemic or a crisis."""
     departures: Mapping[Series, Floats]
     """Each member's smoothed path less the centre, a row for each member."""
-    estimates: Mapping[tuple[Any, ...], pd.DataFrame]
-    """By `observed.KEY`, with the columns `member` and `stage`."""
+    plans: tuple[Plan, ...]
+    figures: Mapping[tuple[Any, ...], pd.DataFrame]
+    """By place in `plans`, measure, sex and group, with the columns `member` and `stage`."""
 
 
 def sized(scenario: Scenario, size: int | None) -> Scenario:
@@ -105,50 +114,51 @@ def sized(scenario: Scenario, size: int | None) -> Scenario:
     return with_overrides(scenario, {"population.size": size})
 
 
-def centre(scenario: Scenario, design: Design, machines: Machines) -> Part:
+def centre(scenario: Scenario, design: Design, workers: Workers) -> Part:
     """The tables `truth` and `hiv` of the scenario as it stands."""
     large = with_overrides(scenario, {"population.size": CENTRE_TIMES * scenario.population.size})
     expected_people(large)  # This refuses a scenario that cannot be grown.
-    task = Task(large, design.effort.seed, 0, (), design.first_year)
-    return _run(run_centre, [task], machines._replace(progress=False))[0]
+    task = Task(large, design.effort.seed, 0, design.first_year)
+    return _run(run_centre, [task], workers._replace(progress=False))[0]
 
 
-def simulate(scenario: Scenario, design: Design, hiv: pd.DataFrame | None, machines: Machines) -> Ensemble:
+def simulate(scenario: Scenario, design: Design, hiv: pd.DataFrame | None, workers: Workers) -> Ensemble:
+    effort, surveys = design.effort, sorted({fieldwork.survey for fieldwork in design.fieldwork})
     tasks = [
         Task(
-            member,
-            design.effort.seed,
+            draws.population(scenario, point),
+            effort.seed,
             number,
-            design.recipes,
             design.first_year,
+            design.plans,
+            errors.of_surveys(scenario.reporting, design.known, surveys, point),
             hiv,
-            number <= design.effort.thorough,
+            number <= effort.thorough,
         )
-        for number, member in enumerate(
-            draws.members(scenario, design.effort.members, design.effort.seed), start=1
-        )
+        for number, point in enumerate(Hypercube(effort.members, effort.seed, effort.thorough).points(), 1)
     ]
-    parts = _run(run_member, tasks, machines)
+    parts = _run(run_member, tasks, workers)
     grown = [part for part in parts if "fault" not in part]
     if len(grown) < 0.75 * len(parts):
         fault = next(part["fault"]["message"][0] for part in parts if "fault" in part)
         raise InputError(
             f"{len(parts) - len(grown)} of {len(parts)} populations like the scenario failed: {fault}"
         )
-    return _gathered(grown, scenario.population.size)
+    thorough = sum("fault" not in part for part in parts[: effort.thorough])
+    return _gathered(grown, thorough, scenario.population.size, design.plans)
 
 
-def _run(function: Callable[[Task], Part], tasks: Sequence[Task], machines: Machines) -> list[Part]:
+def _run(function: Callable[[Task], Part], tasks: Sequence[Task], workers: Workers) -> list[Part]:
     """Each part is named by a digest of its task, so one made for other surveys is never taken for it."""
     named = {_name(task): task for task in tasks}
-    store = Store(machines.folder / "parts", _code())
+    store = Store(workers.folder / "parts", _code())
     jobs = 1
-    if not machines.scheduler:
-        wanted = min(joblib.cpu_count() if machines.jobs in (None, -1) else machines.jobs, len(tasks))
+    if not workers.scheduler:
+        wanted = min(joblib.cpu_count() if workers.jobs in (None, -1) else workers.jobs, len(tasks))
         jobs = memory.workers_that_fit(tasks[0].scenario, wanted, "the appraisal")
-        if machines.progress and jobs < wanted:
+        if workers.progress and jobs < wanted:
             print(f"Using {jobs} of {wanted} workers, as no more fit in memory.", file=sys.stderr)
-    work = partial(_run_remotely, versions.model(), function) if machines.scheduler else function
+    work = partial(_run_remotely, versions.model(), function) if workers.scheduler else function
     try:
         warm_up = partial(_warm_up, tasks[0])
         fill(
@@ -156,8 +166,8 @@ def _run(function: Callable[[Task], Part], tasks: Sequence[Task], machines: Mach
             work,
             named,
             jobs=jobs,
-            scheduler=machines.scheduler,
-            progress=machines.progress,
+            scheduler=workers.scheduler,
+            progress=workers.progress,
             warm_up=warm_up,
         )
     except MemoryError:
@@ -182,44 +192,21 @@ def _name(task: Task) -> str:
 
 @cache
 def _code() -> str:
-    own = b"".join(Path(__file__).with_name(name).read_bytes() for name in _MAKE_MEMBERS)
+    paths = (path for pattern in _MAKE_MEMBERS for path in sorted(Path(__file__).parents[1].glob(pattern)))
+    own = b"".join(path.read_bytes() for path in paths)
     return f"{versions.model()}/{sha256(own).hexdigest()}"
 
 
-def _gathered(parts: Sequence[Part], size: int) -> Ensemble:
+def _gathered(parts: Sequence[Part], thorough: int, size: int, plans: tuple[Plan, ...]) -> Ensemble:
     years = parts[0]["truth"]["year"].to_numpy(float)
     centres, departures = {}, {}
     for name in dict.fromkeys(name for part in parts for name in part["truth"].columns[1:]):
         absent = np.full(len(years), np.nan)
         truths = np.array([part["truth"].get(name, absent) for part in parts])
         measure, sex = name.split()
-        centres[measure, sex], departures[measure, sex] = _paths(truths)
-    frames = [part["estimates"].assign(member=number) for number, part in enumerate(parts)]
-    estimates = dict(iter(pd.concat(frames, ignore_index=True).groupby(KEY, sort=False)))
+        centres[measure, sex], departures[measure, sex] = smoothed_paths(truths)
+    frames = [part["figures"].assign(member=number) for number, part in enumerate(parts)]
+    every = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
+    figures = dict(iter(every.groupby(["plan", "measure", "sex", "group"], sort=False)))
     women = float(np.mean([part["size"]["women"][0] for part in parts]))
-    return Ensemble(len(parts), size, women, years, centres, departures, estimates)
-
-
-def _paths(truths: Floats) -> tuple[Floats, Floats]:
-    """Hazards are averaged and smoothed before logarithms are taken, since a year may have no deaths."""
-    has = np.isfinite(truths).sum(axis=1) > 0
-    hazards = pd.DataFrame(-np.log1p(-np.clip(truths, 0, 0.999)))
-    mean = hazards.mean().fillna(0).to_numpy()
-    mean = np.fmax(mean, 1e-3 * mean.mean() + 1e-12)
-    ratios = (hazards / mean).fillna(1.0).to_numpy()
-    smooth = whittaker(ratios, STIFFNESS)
-    departures = np.log(np.fmax(smooth, 0.1 * ratios.mean(axis=1, keepdims=True) + 1e-3))
-    chance = np.std((ratios - smooth)[has], axis=0) / np.sqrt(has.sum()) if has.any() else 0 * mean
-    return without_noise(np.log(mean), chance), np.where(has[:, None], departures, np.nan)
-
-
-def without_noise(path: Floats, chance: Floats | float) -> Floats:
-    """Smooth a path, but keep what chance cannot explain, such as a crisis."""
-    smooth = whittaker(path, 3.0)
-    return np.where(np.abs(path - smooth) > 3 * chance, path, smooth)
-
-
-def whittaker(rows: Floats, stiffness: float) -> Floats:
-    identity = np.eye(rows.shape[-1])
-    bends = np.diff(identity, 2, axis=0)
-    return np.asarray(np.linalg.solve(identity + stiffness * bends.T @ bends, rows.T).T, dtype=float)
+    return Ensemble(len(parts), thorough, size, women, years, centres, departures, plans, figures)

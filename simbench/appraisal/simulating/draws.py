@@ -1,26 +1,24 @@
 """Populations like the scenario's, which between them span what is not known about the country.
 
-Every range here is assumed. Those of HIV follow the spread between fits to three countries' own models.
+Every range here is assumed. Those of HIV's natural history follow the spread between fits to three
+countries' own models.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from statistics import NormalDist
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.stats import qmc
 
 from estimators.arrays import Floats
-from simbench.appraisal.questions import CHILD, MEN, WOMEN, Series
-from simbench.appraisal.scale import stretch, unstretch
-from simbench.appraisal.sources import Asked
+from simbench.appraisal.measures import CHILD, MEN, WOMEN, Series, log_hazard, probability
+from simbench.appraisal.simulating.hypercube import Point
+from simbench.appraisal.tables.declaration import Fieldwork
 from simbench.scenario.base import Trend
 from simbench.scenario.load import with_overrides
 from simbench.scenario.model import BURN_IN, Scenario
 from simbench.scenario.mortality import ADULT_LEVELS, CHILD_LEVELS
-from simbench.scenario.reporting import sizes
 
 LEVEL = 0.3
 """Standard deviation of the logarithm of non-AIDS death rates, ten years before the latest survey."""
@@ -28,6 +26,9 @@ PACE = 0.012
 """The same for their yearly change."""
 BEND = 0.06
 """The same for a departure from that line, drawn anew every ten years."""
+EPIDEMIC, EPIDEMIC_YEARS = 0.3, 1.5
+"""The same for the epidemic's size, and for how many years later it is. They are wide enough to hold the
+peaks of adult mortality in both WPP and Spectrum, which differ by up to a half."""
 FAMILIES = ("west", "north", "south", "east", "log_quadratic")
 LEVELS = {CHILD: "child", WOMEN: "adult_female", MEN: "adult_male"}
 _DIMENSIONS = 256
@@ -48,62 +49,38 @@ _NATURAL_HISTORY = {
 }
 
 
-class Point:
-    """One member's place in a Sobol sequence, read a coordinate at a time as a generator's draws are."""
-
-    def __init__(self, coordinates: Floats) -> None:
-        self._left: Iterator[float] = iter(np.clip(coordinates, 0.002, 0.998).tolist())
-
-    def random(self) -> float:
-        return next(self._left)
-
-    def normal(self, deviation: float) -> float:
-        return NormalDist(0, deviation).inv_cdf(self.random())
-
-    def factor(self, most: float) -> float:
-        return float(most ** (2 * self.random() - 1))
-
-
-def covering(scenario: Scenario, asked: Sequence[Asked]) -> Scenario:
+def covering(scenario: Scenario, fieldwork: Sequence[Fieldwork]) -> Scenario:
     """The scenario over the years that these surveys need, and with none of its own."""
-    first = min(one.date - one.interval for one in asked)
+    first = min(table.date - table.interval for table in fieldwork)
     span = {
         "population.start": min(scenario.population.start, int(first) - BURN_IN - 10),
-        "population.end": int(max(one.date for one in asked)) + 1,
+        "population.end": int(max(table.date for table in fieldwork)) + 1,
     }
     # A member's epidemic need only be plausible, so missing its prevalence is no fault.
     return with_overrides(scenario, {"surveys": {}, "hiv.tolerance": 1.0, **span})
 
 
 def moved(scenario: Scenario, shifts: Mapping[Series, Callable[[Floats], Floats]]) -> dict[str, Any]:
-    """Overrides that add a function of the year to each non-AIDS level, on the scale of `stretch`."""
+    """Overrides that add a function of the year to each non-AIDS level, on the scale of `log_hazard`."""
     overrides = {}
     for series, shift in shifts.items():
         trend: Trend = getattr(scenario.mortality, LEVELS[series])
         end = scenario.population.end
         years = np.union1d(np.array(trend.years, int), np.arange(end, end - 65, -5))
-        values = unstretch(stretch(trend.at(years + 0.5)) + shift(years + 0.5))
+        values = probability(log_hazard(trend.at(years + 0.5)) + shift(years + 0.5))
         values = np.clip(values, *(CHILD_LEVELS if series == CHILD else ADULT_LEVELS))
         overrides[f"mortality.{LEVELS[series]}"] = dict(zip(map(str, years), values.tolist(), strict=True))
     return overrides
 
 
-def members(scenario: Scenario, count: int, seed: int) -> list[Scenario]:
-    """Any run of them from the first is spread more evenly than random draws would be."""
-    points = qmc.Sobol(_DIMENSIONS, seed=seed).random_base2(max(count - 1, 1).bit_length())[:count]
-    return [_member(scenario, Point(point)) for point in points]
-
-
-def _member(scenario: Scenario, point: Point) -> Scenario:
-    overrides = _mortality(scenario, point) | sizes.draw(point, around=scenario.reporting)
-    # A scenario that leaves an error out says that it is not made.
-    made = scenario.reporting.enabled_kinds()
-    overrides = {
-        k: v for k, v in overrides.items() if not k.startswith("reporting.") or k.split(".")[1] in made
-    }
+def population(scenario: Scenario, point: Point) -> Scenario:
+    """One member, with the scenario's own reporting errors."""
+    # These are drawn first, since the hypercube keeps the first unknowns uncorrelated with all the others.
+    size, later = float(np.exp(point.normal(EPIDEMIC))), point.normal(EPIDEMIC_YEARS)
+    overrides = _mortality(scenario, point)
     if scenario.hiv.enabled:
-        overrides |= _epidemic(scenario, point)
-    older = point.normal(0.6)
+        overrides |= _epidemic(scenario, point, size, later)
+    older, power = point.normal(0.6), 2 * point.random()
     overrides |= {
         "fertility.tfr": _scaled(scenario, "fertility.tfr", point.factor(1.15), 0, 10),
         "fertility.mean_age": _changed(scenario.fertility.mean_age, lambda age: np.clip(age + older, 22, 34)),
@@ -111,7 +88,7 @@ def _member(scenario: Scenario, point: Point) -> Scenario:
         "unions.age_gap": _scaled(scenario, "unions.age_gap", point.factor(1.25), 0, 15),
         "mortality.differences.per_year_under_25": _changed(
             scenario.mortality.differences.per_year_under_25,
-            lambda risk: min(risk ** (2 * point.random()), 1.3),
+            lambda risk: min(risk**power, 1.3),
         ),
     }
     return with_overrides(scenario, overrides)
@@ -120,13 +97,10 @@ def _member(scenario: Scenario, point: Point) -> Scenario:
 def _mortality(scenario: Scenario, point: Point) -> dict[str, Any]:
     knots = scenario.population.end - np.arange(40.0, -1, -10)
 
-    def path() -> Floats:
-        level, pace = point.normal(LEVEL), point.normal(PACE)
-        return level + pace * (knots - knots[-2]) + np.array([point.normal(BEND) for _ in knots])
-
-    child, adult = path(), path()
+    lines = [point.normal(LEVEL) + point.normal(PACE) * (knots - knots[-2]) for _ in range(4)]
+    child, adult, women, men = (line + [point.normal(BEND) for _ in knots] for line in lines)
     # The sexes share two thirds of their variance.
-    paths = {CHILD: child, WOMEN: 0.82 * adult + 0.57 * path(), MEN: 0.82 * adult + 0.57 * path()}
+    paths = {CHILD: child, WOMEN: 0.82 * adult + 0.57 * women, MEN: 0.82 * adult + 0.57 * men}
     overrides = moved(scenario, {series: _through(knots, values) for series, values in paths.items()})
     families = [*FAMILIES, *[scenario.mortality.family] * 3]
     return overrides | {"mortality.family": families[int(point.random() * len(families))]}
@@ -136,9 +110,8 @@ def _through(knots: Floats, values: Floats) -> Callable[[Floats], Floats]:
     return lambda years: np.interp(years, knots, values)
 
 
-def _epidemic(scenario: Scenario, point: Point) -> dict[str, Any]:
-    hiv = scenario.hiv
-    size, later, longer = np.exp(point.normal(0.18)), point.normal(1.0), point.factor(1.15)
+def _epidemic(scenario: Scenario, point: Point, size: float, later: float) -> dict[str, Any]:
+    hiv, longer = scenario.hiv, point.factor(1.15)
     overrides = {
         key: _scaled(scenario, key, point.factor(most), *bounds)
         for key, (most, *bounds) in _NATURAL_HISTORY.items()

@@ -1,0 +1,1 @@
+"""The third step: each figure's bias, its corrected value, and the trend."""

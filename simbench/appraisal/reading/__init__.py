@@ -1,0 +1,1 @@
+"""The first step: from the user's files to checked tables, their surveys, and the methods to run."""

@@ -1,0 +1,1 @@
+"""The last step: the findings in sentences, a picture and a page."""

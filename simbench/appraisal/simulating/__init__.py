@@ -1,0 +1,1 @@
+"""The second step: the same surveys, in populations like the scenario's."""
