@@ -28,7 +28,7 @@ def appraise(
             metavar="COLUMN", help="Appraise each value of a column apart, such as each region. It repeats."
         ),
     ] = None,
-    members: Annotated[int | None, Option(metavar="N", help="Simulated populations. Default: 96.")] = None,
+    members: Annotated[int | None, Option(metavar="N", help="Simulated populations. Default: 144.")] = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a core.")] = None,
     seed: Annotated[int, Option(metavar="N", help="The seed.")] = 1,
     scheduler: Annotated[

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimators.arrays import Floats
+from simbench.appraisal.fitting.regression import Line, fit_line
 from simbench.appraisal.measures import ANSWERS, MORTALITY, Series, on_scale, series_of
 from simbench.appraisal.reading.jobs import Plan
 from simbench.appraisal.simulating.ensemble import Ensemble
@@ -21,31 +23,8 @@ DEFINED = 0.7
 """An estimate is corrected only if this share of the members that tried it gave one."""
 AGEING = 0.04
 """The yearly rise in a parent's death rate. Assumed: the regression takes up most of any error in it."""
-_FARTHEST = 4.0
-"""A member further than so many robust standard deviations from the fit is drawn in to that distance."""
-_RIDGE = np.diag([0.0, 0.05**2, 0.05**2])
-"""It steadies the slopes where few members or much noise leave them in doubt."""
 
 Name = tuple[str, str, str]
-
-
-class Line(NamedTuple):
-    """A regression on the level and pace of a path's departure from the ensemble's centre."""
-
-    intercept: float
-    gradient: Floats
-    """The change for a unit of departure in each year."""
-    residuals: Floats
-    """For each member. NaN where it gave no estimate."""
-
-    def at(self, departure: Floats) -> float:
-        return float(self.intercept + self.gradient @ departure)
-
-    @property
-    def variance(self) -> float:
-        """Of a new member about the line, with the doubt about its three coefficients."""
-        count = int(np.isfinite(self.residuals).sum())
-        return float(np.nansum(self.residuals**2)) / (count - 3) * (1 + 3 / count)
 
 
 class Bias(NamedTuple):
@@ -59,10 +38,18 @@ class Bias(NamedTuple):
     selection: Line | None
 
     @property
-    def systematic(self) -> float:
-        """The variance that a census of any size would have, and the doubt that chance leaves in the bias."""
+    def unexplained(self) -> float:
+        """The variance, in a census of any size, that the sizes of the reporting errors do not account for.
+
+        It includes the doubt that chance leaves in the bias itself.
+        """
         doubt = 3 * self.chance / np.isfinite(self.total.residuals).sum()
         return float(max(self.total.variance - self.chance, 0.1 * self.total.variance) + doubt)
+
+    @property
+    def systematic(self) -> float:
+        """The whole variance of such a census's error about the bias."""
+        return self.unexplained + sum(effect**2 for effect in self.total.effects.values())
 
 
 class Biases:
@@ -89,27 +76,6 @@ class Biases:
                 None if rows is None else _fitted(self.ensemble, rows, plan, name, truth)
             )
         return self._fitted[key, truth]
-
-
-def shared_errors(biases: Sequence[Bias]) -> Floats:
-    """The covariance of these figures' errors, from the patterns among them that chance cannot explain.
-
-    Measured in units of each figure's chance, p figures on n members show eigenvalues up to
-    (1 + sqrt(p/n))^2 by chance alone. Those are dropped, and the larger ones are shrunk as in a spiked
-    covariance model. Left in, the patterns of chance would give some figures large weights of either sign,
-    and take the trend away from all of them.
-    """
-    residuals = np.nan_to_num([bias.total.residuals for bias in biases])
-    residuals /= np.linalg.norm(residuals, axis=1, keepdims=True) + 1e-12
-    total = np.array([bias.total.variance for bias in biases])
-    chance = np.clip([bias.chance for bias in biases], 0.01 * total, total) + 1e-12
-    scaled = residuals * np.sqrt(total / chance)[:, None]
-    sizes, patterns = np.linalg.eigh(scaled @ scaled.T)
-    ratio = len(biases) / (residuals.shape[1] - 3)
-    is_real = sizes > (1 + math.sqrt(ratio)) ** 2
-    sizes, patterns = sizes[is_real], patterns[:, is_real] * np.sqrt(chance)[:, None]
-    excess = (sizes - 1 - ratio + np.sqrt((sizes + 1 - ratio) ** 2 - 4 * sizes)) / 2
-    return np.asarray(patterns * (excess**2 - ratio) / (excess + ratio) @ patterns.T)
 
 
 def year_weights(years: Floats, date: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats:
@@ -150,11 +116,12 @@ def _fitted(ensemble: Ensemble, rows: pd.DataFrame, plan: Plan, name: Name, trut
 
     summary = _summary(ensemble.years, plan.fieldwork[-1].date)
     features = ensemble.departures[series] @ summary.T
+    surveys = {fieldwork.survey: ensemble.sizes.by_survey[fieldwork.survey] for fieldwork in plan.fieldwork}
+    regress = partial(fit_line, features=features, summary=summary, sizes=surveys)
     tried = ensemble.count if plan.is_lead else ensemble.thorough
-    if np.isfinite(reported).sum() < DEFINED * tried or not (total := _line(reported, features, summary)):
+    if np.isfinite(reported).sum() < DEFINED * tried or not (total := regress(reported)):
         return None
-    steps = (_line(step, features, summary) for step in (reported - survivors, survivors - complete))
-    return Bias(series, total, chance, *steps)
+    return Bias(series, total, chance, regress(reported - survivors), regress(survivors - complete))
 
 
 def _summary(years: Floats, survey_date: float) -> Floats:
@@ -164,19 +131,3 @@ def _summary(years: Floats, survey_date: float) -> Floats:
     )
     time = years - span @ years
     return np.array([level, 10 * span * time / (span @ time**2)])
-
-
-def _line(values: Floats, features: Floats, summary: Floats) -> Line | None:
-    known = np.isfinite(values)
-    if known.sum() < 8:
-        return None
-    design, target = np.column_stack([np.ones(known.sum()), features[known]]), values[known]
-    solve = np.linalg.solve(design.T @ design + _RIDGE, design.T)
-    fitted = design @ (solve @ target)
-    middle = np.median(target - fitted)
-    limit = _FARTHEST * 1.4826 * np.median(np.abs(target - fitted - middle))
-    target = np.clip(target, fitted + middle - limit, fitted + middle + limit) if limit > 0 else target
-    coefficients = solve @ target
-    residuals = np.full(len(values), np.nan)
-    residuals[known] = target - design @ coefficients
-    return Line(float(coefficients[0]), coefficients[1:] @ summary, residuals)

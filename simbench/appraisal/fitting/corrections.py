@@ -100,11 +100,16 @@ class Corrections:
         path = self.ensemble.centres[point.bias.series] + departure
         return float(point.period @ path) + point.bias.total.at(departure)
 
+    def dates(self, series: Series) -> list[float]:
+        """For each figure in this trend, the mean date of the deaths behind it."""
+        middles = self.ensemble.years + 0.5
+        return [round(float(p.period @ middles), 3) for _, p in self.fitted if p.bias.series == series]
+
     def years_shown(self, series: Series) -> Floats:
         """From the series' earliest estimate to its latest survey."""
         rows = [row for row, point in self.fitted if point.bias.series == series]
         starts = [row.figure.start for row in rows if row.figure.measure not in ANSWERS]
-        first = np.nanmin([*starts, *(row.figure.date for row in rows)])
+        first = np.nanmin([*starts, *self.dates(series)])
         latest = max(self.jobs[row.job].source.fieldwork.date for row in rows)
         years = self.ensemble.years
         return years[(years >= math.floor(first - 0.5)) & (years < latest)]
@@ -198,6 +203,18 @@ class Corrections:
             covariance = np.cov(self.ensemble.departures[bias.series].T)
         return float(bias.total.gradient @ covariance @ bias.total.gradient)
 
+    def _from_level(self, row: Observed, bias: Bias) -> float:
+        """What taking the bias at the trend's level adds to the variance of a corrected value.
+
+        If its table is in the trend, its error moves that level too, and so the bias that is taken off. With
+        g the bias's gradient, p the period and C the trend's covariance, that takes off 2 (p + g) C g.
+        """
+        period = periods(self.ensemble, row.figure.measure, row.figure.sex, row.figure._asdict())[0]
+        is_fitted = self.jobs[row.job].source.in_trend and bias.series in self.covariances
+        if not (is_fitted and np.isfinite(period).all()):
+            return self._doubt(bias)
+        return -self._doubt(bias) - 2 * float(period @ self.covariances[bias.series] @ bias.total.gradient)
+
     def _sampling(self, row: Observed, bias: Bias) -> float:
         """Without counts, or with counts weighted up to a population, it is scaled from the members'."""
         women, own = self.jobs[row.job].source.women, row.figure.variance
@@ -216,7 +233,8 @@ class Corrections:
         departure, value = self._departure(bias), float(on_scale(figure.measure, figure.value))
         middle = value - bias.total.at(departure)
         allowed = (self._children if bias.series == CHILD else self._adults).variance(self._years_back(row))
-        margin = Z_90 * math.sqrt(bias.systematic + self._sampling(row, bias) + allowed + self._doubt(bias))
+        variance = bias.systematic + self._sampling(row, bias) + allowed
+        margin = Z_90 * math.sqrt(max(variance + self._from_level(row, bias), variance / 4))
         corrected, low, high = probability([middle, middle - margin, middle + margin])
         misreporting, selection = (
             step.at(departure) if step else math.nan for step in (bias.misreporting, bias.selection)

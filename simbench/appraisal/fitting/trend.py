@@ -19,7 +19,8 @@ from scipy.linalg import block_diag
 
 from estimators.arrays import Floats, Mask
 from simbench.appraisal.fitting.allowances import AS_NORMAL, DEGREES_OF_FREEDOM, Allowance
-from simbench.appraisal.fitting.biases import Bias, shared_errors
+from simbench.appraisal.fitting.biases import Bias
+from simbench.appraisal.fitting.covariance import of_errors
 from simbench.appraisal.measures import Series
 from simbench.appraisal.simulating.ensemble import Ensemble
 
@@ -31,8 +32,6 @@ BEND_YEARS = 8.0
 """About how long a departure from a straight line lasts."""
 SEXES_ALIKE = 0.7
 """The prior's correlation between women's and men's pace and bends."""
-KEPT_CORRELATION = 0.85
-"""Correlations between figures' errors are measured on few members, so they are shrunk by this."""
 _ROUNDS = 20
 
 
@@ -49,6 +48,10 @@ class Point(NamedTuple):
     question: str
     years_back: float
     """From the middle of its period to its survey."""
+
+    @property
+    def table(self) -> Hashable:
+        return self.survey, self.question, self.bias.series
 
 
 class Fit(NamedTuple):
@@ -74,7 +77,8 @@ class Model:
         self._gaps = np.array(
             [p.value - p.period @ ensemble.centres[p.bias.series] - p.bias.total.intercept for p in points]
         )
-        self._simulated = _simulated_errors(points)
+        biases, tables = [point.bias for point in points], [point.table for point in points]
+        self._simulated = of_errors(biases, tables, ensemble.sizes.alike)
         # The members add the shapes that an epidemic of another size or date gives.
         self._shapes = np.cov(np.hstack([ensemble.departures[own] for own in series]).T)
 
@@ -131,17 +135,6 @@ class Model:
         )
 
 
-def _simulated_errors(points: Sequence[Point]) -> Floats:
-    """The covariance of the members' errors about their biases, less what their small size adds."""
-    shared = shared_errors([point.bias for point in points])
-    # What shrinking takes off the correlations within a table is given back as an error that it shares.
-    tables = np.array([f"{point.survey} {point.question} {point.bias.series}" for point in points])
-    kept = KEPT_CORRELATION + (1 - KEPT_CORRELATION) / 2 * (tables[:, None] == tables)
-    covariance = kept * shared
-    np.fill_diagonal(covariance, np.fmax(np.diag(shared), [point.bias.systematic for point in points]))
-    return np.asarray(covariance)
-
-
 def _allowances(points: Sequence[Point], allowance: Allowance) -> tuple[Floats, Floats]:
     """A column for each error that may be unusual, with each point's share in it; and its scale.
 
@@ -150,11 +143,10 @@ def _allowances(points: Sequence[Point], allowance: Allowance) -> tuple[Floats, 
     columns = list(np.eye(len(points)))
     scales = [np.sqrt(point.sampling + allowance.figure**2) for point in points]
     asked = [(point.survey, point.question) for point in points]
-    tables = [(point.survey, point.question, point.bias.series) for point in points]
     decades = np.array([point.years_back / 10 for point in points])
     for scale, labels, shares in (
         (allowance.table / np.sqrt(2), asked, 1.0),
-        (allowance.table / np.sqrt(2), tables, 1.0),
+        (allowance.table / np.sqrt(2), [point.table for point in points], 1.0),
         (allowance.recall, asked, decades),
         (allowance.question, [point.question for point in points], 1.0),
     ):

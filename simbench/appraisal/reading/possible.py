@@ -33,8 +33,9 @@ def refuse_impossible(source: Source) -> None:
         is_beyond = (levels + margins < log_hazard(lowest)) | (levels - margins > log_hazard(highest))
         if is_beyond.mean() > 0.5:
             raise Impossible(
-                f"{source.file}: this table of {source.title} implies a {measure} of {np.median(values):.3g}, "
-                f"which is impossible, as populations lie between {lowest:g} and {highest:g}; {_ADVICE}"
+                f"{source.file}: this table of {source.title} implies a {measure} of "
+                f"{np.median(values):.3g}, which is impossible, as populations lie between {lowest:g} and "
+                f"{highest:g}; {_ADVICE}"
             )
     answers = (figure for figure in source.figures if figure.measure == PROPORTION_DEAD)
     young = [figure.value for figure in answers if age_bounds(figure.group)[0] < 30]

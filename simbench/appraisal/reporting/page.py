@@ -145,8 +145,8 @@ def _files(analysis: Analysis) -> Iterator[Block]:
                 methods.setdefault((job.source.file, job.source.title), {})[job.method.name] = None
     counts: dict[tuple[str, str, Cell, str], int] = {}
     for source in inputs.sources:
-        kind = "register" if source.is_registered else source.fieldwork.kind
-        kind = kind if source.kind.measures_mortality else ""
+        asked = "register" if source.is_registered else source.fieldwork.kind
+        kind = asked if source.kind.measures_mortality else ""
         read = (source.file, source.title, _number(source.fieldwork.date, ".2f"), kind)
         counts[read] = counts.get(read, 0) + len(source.frame)
     rows: list[list[str | Cell]] = [

@@ -36,8 +36,7 @@ class Result(NamedTuple):
 
     def latest(self, series: Series) -> pd.Series | None:
         """The trend in the year of its latest figure, since it is extrapolated after that."""
-        line, fitted = self.line(series), self.region.corrections.fitted
-        dates = [row.figure.date for row, point in fitted if point.bias.series == series]
+        line, dates = self.line(series), self.region.corrections.dates(series)
         return line.iloc[(line["year"] - int(max(dates))).abs().argmin()] if dates else None
 
 

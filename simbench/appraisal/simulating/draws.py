@@ -22,7 +22,7 @@ from simbench.scenario.mortality import ADULT_LEVELS, CHILD_LEVELS
 
 LEVEL = 0.3
 """Standard deviation of the logarithm of non-AIDS death rates, ten years before the latest survey."""
-PACE = 0.012
+PACE = 0.02
 """The same for their yearly change."""
 BEND = 0.06
 """The same for a departure from that line, drawn anew every ten years."""
@@ -97,7 +97,8 @@ def population(scenario: Scenario, point: Point) -> Scenario:
 def _mortality(scenario: Scenario, point: Point) -> dict[str, Any]:
     knots = scenario.population.end - np.arange(40.0, -1, -10)
 
-    lines = [point.normal(LEVEL) + point.normal(PACE) * (knots - knots[-2]) for _ in range(4)]
+    years = np.fmax(knots - knots[-2], -20)  # Carried further back, a steep pace would leave no ancestors.
+    lines = [point.normal(LEVEL) + point.normal(PACE) * years for _ in range(4)]
     child, adult, women, men = (line + [point.normal(BEND) for _ in knots] for line in lines)
     # The sexes share two thirds of their variance.
     paths = {CHILD: child, WOMEN: 0.82 * adult + 0.57 * women, MEN: 0.82 * adult + 0.57 * men}

@@ -36,7 +36,7 @@ from simbench.study.parallel import fill
 from simbench.study.run import refuse_other_version
 from simbench.study.store import Part, Store
 
-MEMBERS = 96
+MEMBERS = 144
 FEWEST_MEMBERS = 16
 THOROUGH = 24
 """So many members run every method at every stage. The steps between stages vary little by chance."""
@@ -100,6 +100,8 @@ class Ensemble:
     plans: tuple[Plan, ...]
     figures: Mapping[tuple[Any, ...], pd.DataFrame]
     """By place in `plans`, measure, sex and group, with the columns `member` and `stage`."""
+    sizes: errors.DrawnSizes
+    """Of each survey's reporting errors."""
 
 
 def sized(scenario: Scenario, size: int | None) -> Scenario:
@@ -138,14 +140,13 @@ def simulate(scenario: Scenario, design: Design, hiv: pd.DataFrame | None, worke
         for number, point in enumerate(Hypercube(effort.members, effort.seed, effort.thorough).points(), 1)
     ]
     parts = _run(run_member, tasks, workers)
-    grown = [part for part in parts if "fault" not in part]
+    grown = [(task, part) for task, part in zip(tasks, parts, strict=True) if "fault" not in part]
     if len(grown) < 0.75 * len(parts):
         fault = next(part["fault"]["message"][0] for part in parts if "fault" in part)
         raise InputError(
             f"{len(parts) - len(grown)} of {len(parts)} populations like the scenario failed: {fault}"
         )
-    thorough = sum("fault" not in part for part in parts[: effort.thorough])
-    return _gathered(grown, thorough, scenario.population.size, design.plans)
+    return _gathered(*zip(*grown, strict=True))
 
 
 def _run(function: Callable[[Task], Part], tasks: Sequence[Task], workers: Workers) -> list[Part]:
@@ -197,7 +198,7 @@ def _code() -> str:
     return f"{versions.model()}/{sha256(own).hexdigest()}"
 
 
-def _gathered(parts: Sequence[Part], thorough: int, size: int, plans: tuple[Plan, ...]) -> Ensemble:
+def _gathered(tasks: Sequence[Task], parts: Sequence[Part]) -> Ensemble:
     years = parts[0]["truth"]["year"].to_numpy(float)
     centres, departures = {}, {}
     for name in dict.fromkeys(name for part in parts for name in part["truth"].columns[1:]):
@@ -209,4 +210,8 @@ def _gathered(parts: Sequence[Part], thorough: int, size: int, plans: tuple[Plan
     every = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
     figures = dict(iter(every.groupby(["plan", "measure", "sex", "group"], sort=False)))
     women = float(np.mean([part["size"]["women"][0] for part in parts]))
-    return Ensemble(len(parts), thorough, size, women, years, centres, departures, plans, figures)
+    thorough, size = sum(task.is_thorough for task in tasks), tasks[0].scenario.population.size
+    sizes = errors.drawn_sizes([task.errors for task in tasks])
+    return Ensemble(
+        len(parts), thorough, size, women, years, centres, departures, tasks[0].plans, figures, sizes
+    )

@@ -28,9 +28,13 @@ def smoothed_paths(truths: Floats) -> tuple[Floats, Floats]:
 
 
 def without_noise(path: Floats, chance: Floats | float) -> Floats:
-    """Smooth a path, but keep what chance cannot explain, such as a crisis."""
+    """Smooth a path, but keep what chance cannot explain, such as a crisis.
+
+    A bump is kept by degrees, since a threshold would let chance decide the path where it is just crossed.
+    """
     smooth = whittaker(path, 3.0)
-    return np.where(np.abs(path - smooth) > 3 * chance, path, smooth)
+    bumps = path - smooth
+    return smooth + bumps * np.clip(np.abs(bumps) / (chance + 1e-12) / 3 - 0.5, 0, 1)
 
 
 def whittaker(rows: Floats, stiffness: float) -> Floats:

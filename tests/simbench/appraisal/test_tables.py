@@ -84,7 +84,7 @@ def test_a_table_alone_is_corrected_to_the_truth(appraised, name):
         figure for figure in job.source.figures if figure.name == tuple(row[["measure", "sex", "group"]])
     )
     bias = alone.biases.of_estimate(job.plan, figure.name)
-    tolerance = 3 * np.sqrt(figure.variance + bias.systematic + bias.total.variance / analysis.ensemble.count)
+    tolerance = 3 * np.sqrt(figure.variance + bias.systematic)
 
     true = truth.value(row["measure"], row["sex"], *row[["date", "start", "end"]])
     raw, corrected = log_hazard(row[["value", "corrected"]]) - log_hazard(true)

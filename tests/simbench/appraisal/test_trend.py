@@ -13,13 +13,14 @@ from simbench.appraisal.reading import surveys
 from simbench.appraisal.reading.inputs import read_inputs
 from simbench.appraisal.reading.listing import entries
 from simbench.appraisal.simulating.ensemble import Ensemble
+from simbench.appraisal.simulating.errors import DrawnSizes
 from simbench.appraisal.simulating.smoothing import without_noise
 from simbench.scenario.load import load_scenario
 
 YEARS = np.arange(1970.0, 2011)
 CENTRE = np.log(0.1) - 0.03 * (YEARS - 2000)
 SMALL = Allowance(table=0.005, recall=0, figure=0.005, question=0.005, bend=0.01)
-COUNTRY, SURVEY, OWN = 0.02, 0.08, 0.01
+COUNTRY, SURVEY, OWN = 0.06, 0.08, 0.01
 """The errors that all of a country's surveys share, that one survey's figures share, and each one's own."""
 MEMBERS, CASES = 400, 200
 TOLERANCE = 3 * np.sqrt(0.9 * 0.1 / CASES)
@@ -45,8 +46,12 @@ class Country:
         self.periods = year_weights(YEARS, figures["date"], figures["start"], figures["end"])
         self.biases = Biases(self._ensemble(figures))
 
-    def reported(self, departure, random, sampling=0.0):
-        errors = random.normal(0, COUNTRY) + random.normal(0, SURVEY, len(self.periods) // 3).repeat(3)
+    def omission(self, random):
+        """Each survey's reporting error."""
+        return random.normal(0, COUNTRY) + random.normal(0, SURVEY, len(self.periods) // 3)
+
+    def reported(self, departure, random, sampling=0.0, omission=None):
+        errors = (self.omission(random) if omission is None else omission).repeat(3)
         errors += random.normal(0, np.hypot(OWN, sampling), len(errors))
         return self.periods @ (CENTRE + departure) - 0.3 + 0.25 * departure[-15:].mean() + errors
 
@@ -64,13 +69,23 @@ class Country:
     def _ensemble(self, figures):
         random = np.random.default_rng(1)
         departures = np.array([line(random.normal(0, 0.3), random.normal(0, 0.012)) for _ in range(MEMBERS)])
-        values = probability([self.reported(departure, random) for departure in departures])
+        omissions = np.array([self.omission(random) for _ in departures])
+        values = probability(
+            [self.reported(d, random, 0, own) for d, own in zip(departures, omissions, strict=True)]
+        )
+        labels = [job.source.fieldwork.survey for job in self.jobs[:: self.copies]]
+        drawn = (pd.DataFrame({"omission": (own - own.mean()) / own.std()}) for own in omissions.T)
+        sizes = DrawnSizes(
+            dict(zip(labels, drawn, strict=True)), {"omission": COUNTRY**2 / (COUNTRY**2 + SURVEY**2)}
+        )
         tables = {}
         for n, figure in enumerate(figures.to_dict("records")):
             plan = self.plans.index(self.jobs[n // 3 * self.copies].plan)
             columns = {"value": values[:, n], "variance": 0.0, "member": range(MEMBERS), "stage": "reported"}
             tables[plan, *CHILD, figure["group"]] = pd.DataFrame(figure | columns)
-        return Ensemble(MEMBERS, 0, 0, 0, YEARS, {CHILD: CENTRE}, {CHILD: departures}, self.plans, tables)
+        return Ensemble(
+            MEMBERS, 0, 0, 0, YEARS, {CHILD: CENTRE}, {CHILD: departures}, self.plans, tables, sizes
+        )
 
     def errors(self, sampling, cases=CASES, departure=None):
         """For the trend in 2002 and for one corrected estimate: the error, and whether the interval holds."""
@@ -107,8 +122,8 @@ def test_the_intervals_hold_the_truth_nine_times_in_ten(one_survey, sampling):
 
 
 def reverse_the_sign(monkeypatch):
-    right = biases._line
-    monkeypatch.setattr(biases, "_line", lambda values, *rest: right(-values, *rest))
+    right = biases.fit_line
+    monkeypatch.setattr(biases, "fit_line", lambda values, **rest: right(-values, **rest))
 
 
 def drop_sampling_error(monkeypatch):
@@ -147,17 +162,15 @@ def test_surveys_of_the_same_years_average_away_their_own_errors_but_not_the_cou
 
 
 def test_an_error_that_figures_share_is_not_averaged_away(one_survey, monkeypatch):
-    whole = trend._simulated_errors
-    monkeypatch.setattr(trend, "_simulated_errors", lambda points: np.diag(np.diag(whole(points))))
+    whole = trend.of_errors
+    monkeypatch.setattr(trend, "of_errors", lambda *given: np.diag(np.diag(whole(*given))))
     assert one_survey.errors(0.0)["covered"].mean()["trend"] < 0.9 - TOLERANCE
 
 
 def test_the_trend_follows_data_that_are_far_from_the_scenario(one_survey, monkeypatch):
-    """Four standard errors: of the cases' mean, and of the members' regression so far out."""
-    far, tolerance = (
-        line(0.9, 0.025),
-        4 * np.hypot(SURVEY / np.sqrt(50), SURVEY / np.sqrt(MEMBERS) * 3) / 1.25,
-    )
+    """The tolerance is four standard errors of the cases' mean."""
+    far, spread = line(0.9, 0.025), np.hypot(COUNTRY, SURVEY)
+    tolerance = 4 * spread / np.sqrt(50) / 1.25
     assert (one_survey.errors(0.0, 50, far)["error"].mean().abs() < tolerance).all()
 
     monkeypatch.setattr(trend, "LEVEL", 0.0)
