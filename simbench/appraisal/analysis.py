@@ -48,6 +48,8 @@ class Analysis(NamedTuple):
     regions: Mapping[Labels, Region]
     own_line: Mapping[Series, pd.Series]
     """The scenario's mortality by year."""
+    hiv: pd.DataFrame
+    """What the methods were told of the epidemic."""
     was_moved: bool
 
 
@@ -72,7 +74,7 @@ def analyse(inputs: Inputs, workers: Workers, effort: Effort) -> Analysis:
         regions = corrected(inputs, members, hiv)
     truth = centre["truth"].set_index("year")
     own_line = {series: _smoothed(truth[" ".join(series)]) for series in SERIES}
-    return Analysis(inputs, members, regions, own_line, was_moved)
+    return Analysis(inputs, members, regions, own_line, hiv, was_moved)
 
 
 def corrected(inputs: Inputs, members: Ensemble, hiv: pd.DataFrame) -> dict[Labels, Region]:

@@ -1,48 +1,60 @@
-"""How far the trends of three seeds differ, at the default size, on real countries' published figures.
+"""How far the trends of three seeds differ at the default size, on Malawi's published figures.
 
-python -m tools.appraisal.seeds REFERENCE SCENARIOS WORK OUT
+    python -m tools.appraisal.seeds REFERENCE WORK OUT
+
+The tutorial's four tables are tried, and then all of Malawi's in the reference data.
 """
 
 from __future__ import annotations
 
+import re
 import sys
 from pathlib import Path
 
 import pandas as pd
 
-from simbench.appraisal.fitting.allowances import ADULTS, CHILDREN
-from simbench.appraisal.simulating.ensemble import Effort
-from tools.appraisal.countries import Country, simulated
+from simbench.appraisal.analysis import analyse
+from simbench.appraisal.reading.inputs import read_inputs
+from simbench.appraisal.reading.listing import Entry, entries
+from simbench.appraisal.simulating.ensemble import Effort, Workers
+from simbench.scenario.load import load_scenario
+from tools.appraisal import countries
 from tools.appraisal.real import write
 
-COUNTRIES = ("MWI", "NPL")
-"""One with much HIV, and one with little."""
 SEEDS = (1, 2, 3)
+TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorials" / "appraise.md"
 
 
-def spread(countries: list[Country]) -> pd.DataFrame:
-    """Each year's highest trend over its lowest, less 1: from every table, and from the latest of each."""
-    frames = []
-    for country in countries:
-        jobs = sorted(country.jobs, key=lambda job: job.source.fieldwork.date)
-        latest = {(job.source.kind.name, job.source.fieldwork.variant): job for job in jobs}
-        for tables, only in (("all", jobs), ("latest", latest.values())):
-            frames.append(
-                country.corrected(CHILDREN, ADULTS, only).trend().assign(iso3=country.iso3, tables=tables)
-            )
-    by = ["iso3", "tables", "measure", "sex"]
-    trends = pd.concat(frames).groupby([*by, "year"])["value"]
-    return (trends.max() / trends.min() - 1).groupby(by).agg(median="median", largest="max").reset_index()
+def of_tutorial(folder: Path) -> list[Entry]:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in re.findall(
+        r"Save this as\s`(.+?)`:\s+```\w+\n(.*?)```", TUTORIAL.read_text("utf-8"), re.S
+    ):
+        (folder / name).write_text(text, "utf-8")
+    return entries(folder.glob("*.toml"), {})
 
 
-def main(reference: Path, scenarios: Path, work: Path, out: Path) -> None:
-    countries = [
-        simulated(reference, scenarios / f"{iso3}.toml", work, Effort(seed, thorough=0), is_generic=False)
-        for iso3 in COUNTRIES
-        for seed in SEEDS
-    ]
-    write({"seeds": spread(countries)}, out)
+def spread(files: list[Entry], work: Path) -> pd.DataFrame:
+    """Each year's highest trend over its lowest, less 1. Only the lead methods are run, as they make it."""
+    inputs = read_inputs(load_scenario("malawi"), files)
+    leads = inputs._replace(regions={(): [job for job in inputs.regions[()] if job.is_lead]})
+    analyses = (analyse(leads, Workers(work, jobs=1), Effort(seed)) for seed in SEEDS)
+    trends = pd.concat(analysis.regions[()].corrections.trend() for analysis in analyses)
+    values = trends.groupby(["measure", "sex", "year"])["value"]
+    gaps = (values.max() / values.min() - 1).groupby(["measure", "sex"])
+    return gaps.agg(
+        years="size", over_3_per_cent=lambda gap: (gap > 0.03).sum(), median="median", largest="max"
+    )
+
+
+def main(reference: Path, work: Path, out: Path) -> None:
+    files = {
+        "tutorial": of_tutorial(work / "tutorial"),
+        "all": countries.entries(reference, "MWI", work / "all"),
+    }
+    table = pd.concat({name: spread(own, work / name) for name, own in files.items()}, names=["tables"])
+    write({"seeds": table.reset_index()}, out)
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:5]))
+    main(*map(Path, sys.argv[1:4]))

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.arrays import Floats
-from simbench.appraisal.analysis import Analysis, analyse
+from simbench.appraisal.analysis import Analysis, Region, analyse, corrected
 from simbench.appraisal.fitting.allowances import ADULTS, CHILDREN
 from simbench.appraisal.fitting.biases import year_weights
 from simbench.appraisal.fitting.corrections import Corrections
@@ -106,14 +106,14 @@ def write_country(given: Scenario, dates: tuple[float, float], seed: list[int], 
         interview = Interview(ledger, truth, survey, "sampled", reporting[kind], int(random.integers(2**31)))
         for name in names:
             for label, table, _ in questionnaires()[name](interview):
-                table.to_csv(folder / f"{kind}-{label or name}.csv", index=False)
+                table.to_parquet(folder / f"{kind}-{label or name}.parquet")
     columns = {" ".join(series): truth.yearly(*series) for series in SERIES}
-    pd.DataFrame({"year": truth.years, **columns}).to_csv(folder / "truth.txt", index=False)
+    pd.DataFrame({"year": truth.years, **columns}).to_csv(folder / "truth.csv", index=False)
 
 
-def scores(analysis: Analysis, truth: pd.DataFrame, date: float) -> pd.DataFrame:
+def scores(analysis: Analysis, region: Region, truth: pd.DataFrame, date: float) -> pd.DataFrame:
     """Errors in the ten years before the surveys. A single method is scored at its own dates in them."""
-    jobs, figures, _, corrections = analysis.regions[()]
+    jobs, figures, _, corrections = region
     line, appraisal = corrections.trend(), corrections.appraisal()
     # These countries make only the simulator's errors, so this tests the ensemble's own spread.
     none = (own._replace(table=0, recall=0, figure=0.001, question=0) for own in (CHILDREN, ADULTS))
@@ -155,15 +155,16 @@ def _scored(what: Any, rows: pd.DataFrame, true: Floats) -> pd.DataFrame:
 def scores_of_scenario(name: str, scenarios: Path, work: Path, seed: int) -> pd.DataFrame:
     """Its countries share one ensemble, which does not depend on their answers."""
     given = with_usual_errors(load_scenario(scenarios / f"{name}.toml" if name.isupper() else name))
-    dates, frames = SURVEYS[name], []
+    dates, frames, analysis = SURVEYS[name], [], None
     for number in range(COUNTRIES_EACH):
         folder = work / name / f"{seed}-{number}"
-        if not (folder / "truth.txt").exists():
+        if not (folder / "truth.csv").exists():
             write_country(given, dates, [seed, list(SURVEYS).index(name), number], folder)
-        inputs = read_inputs(given, entries(sorted(folder.glob("*.csv")), {}))
-        analysis = analyse(inputs, Workers(work / name, jobs=1), Effort())
-        truth = pd.read_csv(folder / "truth.txt", index_col="year")
-        frames.append(scores(analysis, truth, max(dates)).assign(scenario=name, country=number))
+        inputs = read_inputs(given, entries(sorted(folder.glob("*.parquet")), {}))
+        analysis = analysis or analyse(inputs, Workers(work / name, jobs=1), Effort(thorough=0))
+        region = corrected(inputs, analysis.ensemble, analysis.hiv)[()]
+        truth = pd.read_csv(folder / "truth.csv", index_col="year")
+        frames.append(scores(analysis, region, truth, max(dates)).assign(scenario=name, country=number))
         print(name, number, "moved" if analysis.was_moved else "", file=sys.stderr, flush=True)
     return pd.concat(frames)
 
