@@ -21,7 +21,7 @@ from tools.appraisal import checks, published, rivals, sizing
 from tools.appraisal.countries import Country, simulated
 
 GENERIC = Effort(members=48, size=100_000, thorough=0)
-OWN = Effort(members=32, size=100_000, thorough=0)
+OWN = Effort(members=24, size=100_000, thorough=0)
 CONTENDERS = ["appraise", *rivals.RIVALS]
 
 

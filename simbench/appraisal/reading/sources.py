@@ -75,7 +75,8 @@ def source_of(entry: Entry, found: Found, frame: pd.DataFrame, scenario: Scenari
     """One region's rows of a table. A file's own settings win over its columns, and those over `--set`."""
     kind = found.kind
     in_columns = _in_columns(entry, found, frame)
-    stated = found.columns | in_columns.keys() | ({"date"} if found.columns & {"v008", "end"} else set())
+    is_dated = found.columns & {"v008", "end"}
+    stated = (found.columns - {"date"}) | in_columns.keys() | ({"date"} if is_dated else set())
     given = {name: value for name, value in entry.shared.items() if name not in stated} | dict(entry.own)
     settings = {name: value for name, value in given.items() if name not in (*READING, kind.split)}
     settings = {name: in_columns[name] for name in DATES if name in in_columns} | settings
@@ -104,6 +105,7 @@ def source_of(entry: Entry, found: Found, frame: pd.DataFrame, scenario: Scenari
     used = in_columns | settings | ({"date": when.date} if when.setting == "date" else {})
     notes = (
         *found.notes,
+        *([when.note] if "date" in entry.given and when.note else []),
         *_disagreements(entry, in_columns, used),
         *(
             f"It gives no {name}, so {value:.1f} was taken from the scenario."
@@ -135,11 +137,10 @@ def _in_columns(entry: Entry, found: Found, frame: pd.DataFrame) -> dict[str, An
     """The settings that the table gives for itself."""
     names = {key(name): name for name in (*DATES, "completeness", *entry.given) if name not in READING}
     values = {names[key(header)]: only_value(frame[header]) for header in frame if key(header) in names}
-    if found.variant and found.kind.split not in entry.own:
-        values[found.kind.split] = found.variant
-    # Where a table has periods, a column `date` dates them and not the survey.
-    if found.kind.date_setting not in ("", "date"):
-        values.pop("date", None)
+    if found.kind.split and not (found.variant and found.kind.split in entry.own):
+        values[found.kind.split] = found.variant or "both"
+    if "end" in found.columns:
+        values.pop("date", None)  # It dates the periods, and not the survey.
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -183,7 +184,7 @@ def _when(entry: Entry, kind: TableKind, checked: pd.DataFrame, settings: Settin
     if kind.is_outside:
         return When(math.nan, setting="")
     try:
-        date, interval, wanted = kind.when(checked, settings)
+        date, interval, wanted, note = kind.when(checked, settings)
     except InputError as error:
         raise InputError(f"{entry.path}: {error}") from None
     if kind.measures_mortality and math.isnan(date + interval):
@@ -193,7 +194,7 @@ def _when(entry: Entry, kind: TableKind, checked: pd.DataFrame, settings: Settin
         )
     if date < 1900 or date > 2100:
         raise InputError(f"{entry.path}: the date is {date:g}; give a decimal year, such as 2010.5")
-    return When(float(date), float(interval), wanted)
+    return When(float(date), float(interval), wanted, note)
 
 
 def _completeness(entry: Entry, kind: TableKind, stated: Any) -> float | None:

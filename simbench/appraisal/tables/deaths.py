@@ -39,7 +39,8 @@ class _YearlyDeaths(_Deaths):
         if "year" not in checked:
             return super().when(checked, settings)
         first, last = checked["year"].min(), checked["year"].max()
-        return When(last + 1.5, last - first + 1.0)
+        note = f"Its deaths are those of {first:g} to {last:g}, so the date that is given is not used."
+        return When(last + 1.5, last - first + 1.0, "year", note)
 
     def questionnaire(self, columns: frozenset[str]) -> str:
         return f"{self.name}-registered" if "year" in columns else self.name

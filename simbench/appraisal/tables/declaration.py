@@ -57,6 +57,8 @@ class When(NamedTuple):
     """Years back to the start of what the table covers, where the simulator needs to be told."""
     setting: str = "date"
     """The one to ask for, if either is NaN."""
+    note: str = ""
+    """For a user who gives a date, where the table has no use for one."""
 
 
 class Fieldwork(NamedTuple):

@@ -163,6 +163,11 @@ def test_both_values_are_given_where_a_setting_and_a_column_disagree(read, text,
     assert all(value in note for value in values.split())
 
 
+def test_a_column_of_one_date_dates_published_rates_as_advised(read):
+    [source] = read({"a.csv": "group,value,date\n0-4,0.1,2010.5\n5-9,0.12,2010.5\n"}).sources
+    assert [figure.date for figure in source.figures] == [2008, 2003]
+
+
 def test_nothing_is_said_where_they_agree(read):
     assert not read({"a.csv": DEATHS}, date=2008, sex="male").notes
 
