@@ -116,7 +116,7 @@ def scores(analysis: Analysis, region: Region, truth: pd.DataFrame, date: float)
     jobs, figures, _, corrections = region
     line, appraisal = corrections.trend(), corrections.appraisal()
     # These countries make only the simulator's errors, so this tests the ensemble's own spread.
-    none = (own._replace(table=0, recall=0, figure=0.001, question=0) for own in (CHILDREN, ADULTS))
+    none = (own._replace(table=0, figure=0.001, question=0) for own in (CHILDREN, ADULTS))
     bare = Corrections(jobs, figures, corrections.biases, *none).trend()
     years = np.arange(int(date) - 10, int(date))
     is_quoted = [

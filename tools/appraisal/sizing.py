@@ -15,7 +15,6 @@ from tools.appraisal.countries import Country
 
 TRIED = {
     "table": (0.01, 0.03, 0.05, 0.08, 0.12),
-    "recall": (0.0, 0.03, 0.06, 0.1),
     "figure": (0.01, 0.03, 0.05, 0.08),
     "bend": (0.05, 0.1, 0.15, 0.22),
 }

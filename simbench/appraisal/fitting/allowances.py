@@ -17,20 +17,18 @@ AS_NORMAL = (2.132 / 1.645) ** 2
 class Allowance(NamedTuple):
     table: float
     """The scale of an error that one table's figures share."""
-    recall: float
-    """The same for one that grows with each ten years before the survey."""
     figure: float
     """The same for each figure's own."""
     question: float
-    """The same for one that every survey with this question shares."""
+    """The same for one that every survey with this question shares. Assumed."""
     bend: float
     """The standard deviation of the trend's departures from the scenario's shape."""
 
-    def variance(self, years_back: float) -> float:
+    @property
+    def variance(self) -> float:
         """Of one figure's errors together."""
-        squares = self.table**2 + (self.recall * years_back / 10) ** 2 + self.figure**2 + self.question**2
-        return AS_NORMAL * squares
+        return AS_NORMAL * (self.table**2 + self.figure**2 + self.question**2)
 
 
-CHILDREN = Allowance(table=0.05, recall=0.02, figure=0.02, question=0.02, bend=0.1)
-ADULTS = Allowance(table=0.05, recall=0.02, figure=0.02, question=0.04, bend=0.1)
+CHILDREN = Allowance(table=0.03, figure=0.01, question=0.02, bend=0.15)
+ADULTS = Allowance(table=0.01, figure=0.01, question=0.04, bend=0.05)

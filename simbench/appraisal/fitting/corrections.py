@@ -92,7 +92,6 @@ class Corrections:
             bias,
             job.source.fieldwork.survey,
             job.source.kind.topic,
-            self._years_back(row),
         )
 
     def expected(self, point: Point, departure: Floats) -> float:
@@ -188,11 +187,6 @@ class Corrections:
                 rows, points = zip(*own, strict=True)
                 yield rows, Model(points, self.ensemble), allowance
 
-    def _years_back(self, row: Observed) -> float:
-        """A register does not rest on recall."""
-        source = self.jobs[row.job].source
-        return 0.0 if source.is_registered else float(np.fmax(source.fieldwork.date - row.figure.date, 0))
-
     def _departure(self, bias: Bias) -> Floats:
         return self.departures.get(bias.series, self.ensemble.departures[bias.series].mean(axis=0))
 
@@ -232,7 +226,7 @@ class Corrections:
             return {"note": joined(figure.note, f"not corrected: {_why_not(figure)}")}
         departure, value = self._departure(bias), float(on_scale(figure.measure, figure.value))
         middle = value - bias.total.at(departure)
-        allowed = (self._children if bias.series == CHILD else self._adults).variance(self._years_back(row))
+        allowed = (self._children if bias.series == CHILD else self._adults).variance
         variance = bias.systematic + self._sampling(row, bias) + allowed
         margin = Z_90 * math.sqrt(max(variance + self._from_level(row, bias), variance / 4))
         corrected, low, high = probability([middle, middle - margin, middle + margin])

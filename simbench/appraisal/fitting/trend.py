@@ -46,8 +46,6 @@ class Point(NamedTuple):
     bias: Bias
     survey: str
     question: str
-    years_back: float
-    """From the middle of its period to its survey."""
 
     @property
     def table(self) -> Hashable:
@@ -136,22 +134,20 @@ class Model:
 
 
 def _allowances(points: Sequence[Point], allowance: Allowance) -> tuple[Floats, Floats]:
-    """A column for each error that may be unusual, with each point's share in it; and its scale.
+    """A column for each error that may be unusual, marking the points that share it; and its scale.
 
     Half of a table's error is its own, and half is shared with the same survey's table of the other sex.
     """
     columns = list(np.eye(len(points)))
     scales = [np.sqrt(point.sampling + allowance.figure**2) for point in points]
     asked = [(point.survey, point.question) for point in points]
-    decades = np.array([point.years_back / 10 for point in points])
-    for scale, labels, shares in (
-        (allowance.table / np.sqrt(2), asked, 1.0),
-        (allowance.table / np.sqrt(2), [point.table for point in points], 1.0),
-        (allowance.recall, asked, decades),
-        (allowance.question, [point.question for point in points], 1.0),
+    for scale, labels in (
+        (allowance.table / np.sqrt(2), asked),
+        (allowance.table / np.sqrt(2), [point.table for point in points]),
+        (allowance.question, [point.question for point in points]),
     ):
         for marks in _marks(labels) if scale else ():
-            columns.append(marks * shares)
+            columns.append(marks)
             scales.append(scale)
     return np.transpose(columns), np.array(scales)
 

@@ -58,7 +58,7 @@ def assumptions(analysis: Analysis, results: Sequence[Result]) -> Iterator[str]:
             yield f"{source.file} is taken to hold {share:.0%} of the deaths at every age, as stated."
     child, adult = allowances.CHILDREN, allowances.ADULTS
     yield (
-        "Real surveys disagree by more than simulated ones. So the intervals also allow for an error that a "
+        "Real surveys err in ways that simulated ones do not. So the intervals allow for an error that a "
         f"table's figures share ({child.table:.0%} for children and {adult.table:.0%} for adults), and for "
         f"one that all surveys with the same question share ({child.question:.0%} and {adult.question:.0%}). "
         "An error that all surveys share may be larger than that, since no comparison of them can show it."

@@ -19,7 +19,7 @@ from simbench.scenario.load import load_scenario
 
 YEARS = np.arange(1970.0, 2011)
 CENTRE = np.log(0.1) - 0.03 * (YEARS - 2000)
-SMALL = Allowance(table=0.005, recall=0, figure=0.005, question=0.005, bend=0.01)
+SMALL = Allowance(table=0.005, figure=0.005, question=0.005, bend=0.01)
 COUNTRY, SURVEY, OWN = 0.06, 0.08, 0.01
 """The errors that all of a country's surveys share, that one survey's figures share, and each one's own."""
 MEMBERS, CASES = 400, 200
