@@ -4,7 +4,8 @@
 
 SCENARIOS holds ISO3.toml from `simbench country`. WORK keeps the tables and simulations, so a second run is
 quick. Each country is scored with reporting errors, allowances and rivals' factors from the other countries.
-It is simulated twice: with its own scenario, and with generic mortality that has seen none of its surveys.
+It is simulated with generic mortality, which has seen none of its surveys. Where HIV is common, it is also
+simulated with its own scenario, as a user would.
 """
 
 from __future__ import annotations
@@ -20,8 +21,7 @@ from simbench.appraisal.simulating.ensemble import Effort
 from tools.appraisal import checks, published, rivals, sizing
 from tools.appraisal.countries import Country, simulated
 
-GENERIC = Effort(members=48, size=100_000, thorough=0)
-OWN = Effort(members=24, size=100_000, thorough=0)
+EFFORT = Effort(members=48, size=100_000, thorough=0)
 CONTENDERS = ["appraise", *rivals.RIVALS]
 
 
@@ -29,21 +29,15 @@ def root_mean_square(values: pd.Series) -> float:
     return float(np.sqrt((values**2).mean()))
 
 
-def of_overlaps(gaps: pd.DataFrame, high_hiv: set[str]) -> pd.DataFrame:
+def of_overlaps(gaps: pd.DataFrame) -> pd.DataFrame:
     """The standard error of a mean allows for each country's pairs being alike."""
-    parts = {
-        "all": gaps,
-        "high HIV": gaps[gaps["iso3"].isin(high_hiv)],
-        "other": gaps[~gaps["iso3"].isin(high_hiv)],
-    }
     rows = []
-    for countries, part in parts.items():
-        for table, own in part.groupby("table"):
-            for what in ("uncorrected", "corrected"):
-                gap = own[what]
-                se = np.linalg.norm((gap - gap.mean()).groupby(own["iso3"]).sum()) / len(gap)
-                counts = own["iso3"].nunique(), len(gap)
-                rows.append((table, countries, what, *counts, gap.mean(), se, root_mean_square(gap)))
+    for (table, where), own in gaps.groupby(["table", "where"]):
+        for what in ("uncorrected", "corrected"):
+            gap = own[what]
+            se = np.linalg.norm((gap - gap.mean()).groupby(own["iso3"]).sum()) / len(gap)
+            counts = own["iso3"].nunique(), len(gap)
+            rows.append((table, where, what, *counts, gap.mean(), se, root_mean_square(gap)))
     columns = ["table", "where", "what", "countries", "pairs", "mean", "se", "root_mean_square"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -67,21 +61,26 @@ def scores(reference: Path, generic: Sequence[Country], own: Sequence[Country]) 
     allowed = {country.iso3: (children[country.iso3], adults[country.iso3]) for country in generic}
     rows = pd.concat([checks.with_benchmark(reference, c, allowed[c.iso3]) for c in generic])
     factors = {iso3: rivals.constant_factors(rows[rows["iso3"] != iso3]) for iso3 in allowed}
-    high_hiv = set(published.reference_table(reference, "real/spectrum_2022")["iso3"])
-    gaps = pd.concat([checks.overlaps(reference, c, allowed[c.iso3]) for c in own])
+    alike = [country for country in generic if country.iso3 in {other.iso3 for other in own}]
+    parts = {"all, generic": generic, "high HIV, generic": alike, "high HIV, own": own}
+    gaps = pd.concat(
+        checks.overlaps(reference, c, allowed[c.iso3]).assign(where=name)
+        for name, countries in parts.items()
+        for c in countries
+    )
     foretold = pd.concat([checks.foretold(c, allowed[c.iso3], factors[c.iso3]) for c in generic])
     against = pd.concat(
-        checks.against_the_un(reference, c, allowed[c.iso3], factors[c.iso3]).assign(scenario=name)
-        for name, countries in (("own", own), ("generic", generic))
+        checks.against_the_un(reference, c, allowed[c.iso3], factors[c.iso3]).assign(where=name)
+        for name, countries in parts.items()
         for c in countries
     )
     return {
         "allowances": sizing.as_table(children, adults),
-        "overlap": of_overlaps(gaps, high_hiv),
+        "overlap": of_overlaps(gaps),
         "foretold": of_contenders(foretold, ["measure", "sex"]),
         "foretold-methods": of_contenders(foretold, ["method"]),
-        "un": of_contenders(against, ["scenario", "measure", "sex"]),
-        "peaks": pd.concat([checks.peaks(reference, c) for c in own if c.iso3 in high_hiv]),
+        "un": of_contenders(against, ["where", "measure", "sex"]),
+        "peaks": pd.concat([checks.peaks(reference, c) for c in own]),
     }
 
 
@@ -94,9 +93,11 @@ def write(tables: dict[str, pd.DataFrame], out: Path) -> None:
 
 def main(reference: Path, scenarios: Path, work: Path, out: Path, countries: Sequence[str]) -> None:
     generic, own = [], []
+    high_hiv = set(published.reference_table(reference, "real/spectrum_2022")["iso3"])
     for iso3 in countries or published.countries(reference):
-        generic.append(simulated(reference, scenarios / f"{iso3}.toml", work, GENERIC, is_generic=True))
-        own.append(simulated(reference, scenarios / f"{iso3}.toml", work, OWN, is_generic=False))
+        generic.append(simulated(reference, scenarios / f"{iso3}.toml", work, EFFORT, is_generic=True))
+        if iso3 in high_hiv:
+            own.append(simulated(reference, scenarios / f"{iso3}.toml", work, EFFORT, is_generic=False))
         print(iso3, file=sys.stderr, flush=True)
     write(scores(reference, generic, own), out)
 

@@ -1,8 +1,6 @@
-"""How far the trends of three seeds differ at the default size, on Malawi's published figures.
+"""How far the trends of three seeds differ at the default size, on the tutorial's tables for Malawi.
 
-    python -m tools.appraisal.seeds REFERENCE WORK OUT
-
-The tutorial's four tables are tried, and then all of Malawi's in the reference data.
+    python -m tools.appraisal.seeds WORK OUT
 """
 
 from __future__ import annotations
@@ -18,7 +16,6 @@ from simbench.appraisal.reading.inputs import read_inputs
 from simbench.appraisal.reading.listing import Entry, entries
 from simbench.appraisal.simulating.ensemble import Effort, Workers
 from simbench.scenario.load import load_scenario
-from tools.appraisal import countries
 from tools.appraisal.real import write
 
 SEEDS = (1, 2, 3)
@@ -47,14 +44,9 @@ def spread(files: list[Entry], work: Path) -> pd.DataFrame:
     )
 
 
-def main(reference: Path, work: Path, out: Path) -> None:
-    files = {
-        "tutorial": of_tutorial(work / "tutorial"),
-        "all": countries.entries(reference, "MWI", work / "all"),
-    }
-    table = pd.concat({name: spread(own, work / name) for name, own in files.items()}, names=["tables"])
-    write({"seeds": table.reset_index()}, out)
+def main(work: Path, out: Path) -> None:
+    write({"seeds": spread(of_tutorial(work), work).reset_index()}, out)
 
 
 if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:4]))
+    main(*map(Path, sys.argv[1:3]))
