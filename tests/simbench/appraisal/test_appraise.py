@@ -149,6 +149,7 @@ def test_a_register_of_stated_completeness_is_believed(tmp_path, caplog, stateme
     register = pd.DataFrame({"population": 1e6, "deaths": 1e4 * share, "sex": "female"}, cells)
     register.to_csv(tmp_path / "register.csv")
     options = ["--set", statement, "--set", "reporting.census_undercount.enabled=false"]
+    options += ["--set", "population.size=120000"]  # It takes so many people to register 80 such deaths.
     appraise(tmp_path, "register.csv", options=options, scenario="neutral")
     found = simbench.load(tmp_path / "out")
     tolerance = 3 * np.sqrt(2 / (16 * 12 * 40))
