@@ -144,9 +144,12 @@ def test_each_region_has_its_own_level_from_one_ensemble(done, again, caplog):
     ("statement", "share"), [("reporting.death_registration.completeness=1.0", 1), ("completeness=0.5", 0.5)]
 )
 def test_a_register_of_stated_completeness_is_believed(tmp_path, caplog, statement, share):
-    """Women die at 1% a year. The tolerance is three errors of 16 members' mean of 12 years' 80 deaths."""
+    """The tolerance is three errors of 16 members' mean of 12 years' 80 deaths, with its variance doubled.
+
+    Women die at 0.5% a year, as in the scenario. Far from it, the error of the members' slopes would add.
+    """
     cells = pd.MultiIndex.from_product([range(1996, 2008), range(15, 60, 5)], names=["year", "age"])
-    register = pd.DataFrame({"population": 1e6, "deaths": 1e4 * share, "sex": "female"}, cells)
+    register = pd.DataFrame({"population": 1e6, "deaths": 5e3 * share, "sex": "female"}, cells)
     register.to_csv(tmp_path / "register.csv")
     options = ["--set", statement, "--set", "reporting.census_undercount.enabled=false"]
     options += ["--set", "population.size=120000"]  # It takes so many people to register 80 such deaths.
@@ -154,5 +157,5 @@ def test_a_register_of_stated_completeness_is_believed(tmp_path, caplog, stateme
     found = simbench.load(tmp_path / "out")
     tolerance = 3 * np.sqrt(2 / (16 * 12 * 40))
     for values in (found.appraisal["corrected"], found.trend["value"]):
-        assert log_hazard(values).mean() == pytest.approx(np.log(0.45), abs=tolerance)
+        assert log_hazard(values).mean() == pytest.approx(np.log(45 * 0.005), abs=tolerance)
     assert "completeness" not in caplog.text
