@@ -1,6 +1,6 @@
 """How far the trends of three seeds differ at the default size, on the tutorial's tables for Malawi.
 
-    python -m tools.appraisal.seeds WORK OUT
+python -m tools.appraisal.seeds WORK OUT
 """
 
 from __future__ import annotations
