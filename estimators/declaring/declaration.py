@@ -20,7 +20,7 @@ from estimators.declaring.rows import source
 from estimators.declaring.settings import Setting, settings_of
 from estimators.declaring.tables import Example, Table, example_text
 from estimators.declaring.weights import is_weight
-from estimators.errors import InputError
+from estimators.errors import InputError, NoSuchFigures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +149,7 @@ class Estimator:
                 if {choice, f"{choice}s"} & set(words(match.header)) and values.setdefault(
                     name, choice
                 ) != choice:
-                    raise InputError(
+                    raise NoSuchFigures(
                         f"{source(one.frame)}: the column {match.header!r} is not for {name}={values[name]}; "
                         "change the setting or the header"
                     )

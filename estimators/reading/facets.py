@@ -13,7 +13,7 @@ from estimators.declaring.names import SEXES, key
 from estimators.declaring.rows import source
 from estimators.declaring.vocabulary import FACETS, named_in
 from estimators.declaring.weights import is_weight
-from estimators.errors import InputError
+from estimators.errors import InputError, NoSuchFigures
 from estimators.reading import limits
 from estimators.reading.cells import Cells
 from estimators.reading.request import BLOCK, Field, Request, Sheet, notes, written
@@ -32,7 +32,7 @@ def told(fields: Iterable[Field], request: Request, where: str) -> dict[str, str
     for field in (field for field in fields if key(field.written) in request.mapped):
         for facet, value in _told_by(field, request).items():
             if request.choices.get(facet, value) != value:
-                raise InputError(
+                raise NoSuchFigures(
                     f"{where}: the column {field.written!r} is not for {facet}={request.choices[facet]}; "
                     f"give --set {facet}={value}, or map another column"
                 )
@@ -145,7 +145,7 @@ def _refuse_absent(field: Field, wanted: str, present: list[str], labels: list[A
     if not shown or wanted == "both":
         return
     if present:
-        raise InputError(
+        raise NoSuchFigures(
             f"{where}: it has no figures for {field.facet}={wanted}, only for {' and '.join(present)}; "
             f"give --set {field.facet}={present[0]}, or correct the file"
         )

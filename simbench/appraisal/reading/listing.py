@@ -63,7 +63,8 @@ def entries(files: Iterable[str | Path], shared: Mapping[str, Any], by: Sequence
     for name in by:
         if key(name) in VARIANTS:
             raise InputError(
-                f"--by {name}: each {key(name)} in a table is already appraised apart; leave it out"
+                f"--by {name}: an appraisal takes each parent, and each sex of adults, apart, and children "
+                "of both sexes together; leave it out"
             )
     found: list[Entry] = []
     for file in map(Path, files):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,14 +12,17 @@ import pandas as pd
 from estimators.applying.apply import read_tables
 from estimators.applying.groups import Labels, split
 from estimators.declaring import Estimator
-from estimators.errors import InputError
+from estimators.errors import InputError, NoSuchFigures
 from estimators.reading.request import NoSuchTable
-from estimators.reading.table import read_table
 from simbench.appraisal.notes import collected_notes
 from simbench.appraisal.reading.headers import fits_of_header
 from simbench.appraisal.reading.listing import Entry
 from simbench.appraisal.tables import TABLES
 from simbench.appraisal.tables.declaration import INTERVIEWS, VARIANTS, Clues, TableKind, speaks_of
+
+
+class _FaultyRows(InputError):
+    """The file has rows for this parent or sex, but they fail the table's checks."""
 
 
 class Found(NamedTuple):
@@ -92,7 +96,8 @@ def _unknown(entry: Entry) -> InputError:
 
 def _read(entry: Entry, kind: TableKind, is_named: bool) -> list[Found]:
     if kind.is_outside:
-        frame = read_table(entry.path, kind.table)
+        [frame] = read_tables(kind.method, [entry.path], {}, replace(entry.options, by=()))
+        frame = kind.table.prepare(frame)
         return [Found(kind, "", {(): frame}, frozenset(frame), ())]
     tables, faults = _each_variant(entry, kind)
     if not tables:
@@ -101,6 +106,12 @@ def _read(entry: Entry, kind: TableKind, is_named: bool) -> list[Found]:
         raise faults[0]
     if not (is_named or kind.recognises(_clues(entry, tables[0]))):
         return []
+    # One parent's or sex's figures must not vanish in silence for a slip in one of them.
+    for fault in faults:
+        if isinstance(fault, _FaultyRows):
+            raise fault
+        if not isinstance(fault, NoSuchFigures):
+            tables[0] = tables[0]._replace(notes=(*tables[0].notes, f"Not read: {fault}"))
     if len(tables) == 2 and _say_the_same(tables):
         return [_chosen(entry, kind, tables)]
     return tables
@@ -131,10 +142,15 @@ def _load(entry: Entry, kind: TableKind, variant: str) -> Found:
         if "calendar" in entry.given and "v008" in columns:
             frame = frame.assign(calendar=entry.given["calendar"])
         regions = {labels: rows for labels, [rows] in split([frame], options.by).items()}
-        for rows in regions.values():
-            method.prepare(rows, **settings, **_placeholders(method))
-    if lack := kind.lacks(columns, variant):
-        raise InputError(f"{entry.path}: {lack}")
+        if lack := kind.lacks(columns, variant):
+            raise NoSuchFigures(f"{entry.path}: {lack}")
+        try:
+            for rows in regions.values():
+                method.prepare(rows, **settings, **_placeholders(method))
+        except (NoSuchTable, NoSuchFigures):
+            raise
+        except InputError as error:
+            raise _FaultyRows(str(error)) from None
     return Found(kind, variant, regions, columns, tuple(said))
 
 

@@ -76,7 +76,9 @@ def source_of(entry: Entry, found: Found, frame: pd.DataFrame, scenario: Scenari
     kind = found.kind
     in_columns = _in_columns(entry, found, frame)
     is_dated = found.columns & {"v008", "end"}
-    stated = (found.columns - {"date"}) | in_columns.keys() | ({"date"} if is_dated else set())
+    stated = (
+        (found.columns - {"date"} - _empty(frame)) | in_columns.keys() | ({"date"} if is_dated else set())
+    )
     given = {name: value for name, value in entry.shared.items() if name not in stated} | dict(entry.own)
     settings = {name: value for name, value in given.items() if name not in (*READING, kind.split)}
     settings = {name: in_columns[name] for name in DATES if name in in_columns} | settings
@@ -108,6 +110,11 @@ def source_of(entry: Entry, found: Found, frame: pd.DataFrame, scenario: Scenari
         *([when.note] if "date" in entry.given and when.note else []),
         *_disagreements(entry, in_columns, used),
         *(
+            f"Its own column {name} is used, but the setting for all files gives {typed}."
+            for name, typed in entry.shared.items()
+            if name in stated and name not in (*used, *READING, *DATES)
+        ),
+        *(
             f"It gives no {name}, so {value:.1f} was taken from the scenario."
             for name, value in assumed.items()
         ),
@@ -137,11 +144,21 @@ def _in_columns(entry: Entry, found: Found, frame: pd.DataFrame) -> dict[str, An
     """The settings that the table gives for itself."""
     names = {key(name): name for name in (*DATES, "completeness", *entry.given) if name not in READING}
     values = {names[key(header)]: only_value(frame[header]) for header in frame if key(header) in names}
+    is_unclear = values.get("completeness", 1) is None and "completeness" not in _empty(frame)
+    if found.kind.counts_deaths and is_unclear and "completeness" not in entry.own:
+        raise InputError(
+            f"{entry.path}: the column completeness does not hold one value, and an appraisal takes one for "
+            "a table; give each completeness a table of its own, or put their mean in every row"
+        )
     if found.kind.split and not (found.variant and found.kind.split in entry.own):
         values[found.kind.split] = found.variant or "both"
     if "end" in found.columns:
         values.pop("date", None)  # It dates the periods, and not the survey.
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _empty(frame: pd.DataFrame) -> set[str]:
+    return {key(header) for header, cells in frame.items() if (cells.isna() | (cells == "")).all()}
 
 
 def _disagreements(entry: Entry, in_columns: Settings, used: Settings) -> Iterator[str]:

@@ -43,6 +43,7 @@ def read(tmp_path, monkeypatch):
     [
         ("a.csv", CHILDREN, [("children", "")]),
         ("fathers.csv", ALIVE, [("parents", "father")]),
+        ("a.csv", ALIVE.replace("alive,dead", "Father alive,Father dead"), [("parents", "father")]),
         ("sisters.csv", ALIVE, [("siblings-alive", "female")]),
         ("a.csv", BOTH_PARENTS, [("parents", "mother"), ("parents", "father")]),
         ("a.csv", DEATHS, [("adult-deaths", "male")]),
@@ -97,7 +98,7 @@ def test_a_list_gives_each_file_its_settings_and_pairs_two_rounds(read):
         ("group,value\n0-4,0.9\n5-9,0.88\n", {"date": 2008}, "impossible"),
         (REGIONS.replace("dead", "surviving"), {"date": 2008, "by": "region"}, "where region is North"),
         (CHILDREN, {"date": 2008, "by": "region"}, "no column 'region'"),
-        (DEATHS, {"date": 2008, "by": "sex"}, "already appraised apart"),
+        (DEATHS, {"date": 2008, "by": "sex"}, "each sex of adults, apart"),
         (DEATHS, {"date": 2008, "completeness": 80}, "such as 0.8"),
         (CHILDREN, {"date": "soon"}, "date"),
         (CHILDREN, {"dates": 2008}, "no setting 'dates'"),
@@ -195,3 +196,36 @@ def test_a_region_that_one_file_lacks_is_named(read):
     mothers = "region," + ALIVE.replace("\n", "\nNorthern,")[: -len("Northern,")]
     inputs = read({"a.csv": REGIONS, "mothers.csv": mothers}, by=["region"], date=2008)
     assert "a.csv: it has no table where region is Northern." in inputs.notes
+
+
+def with_column(table, name, *cells):
+    """The cells are repeated down the rows."""
+    header, *rows = table.splitlines()
+    return "\n".join([f"{header},{name}", *(f"{row},{cells[n % len(cells)]}" for n, row in enumerate(rows))])
+
+
+def test_a_slip_in_one_parents_rows_is_refused_and_does_not_drop_that_parent(read):
+    with pytest.raises(InputError, match=r"proportion_alive is 8\.5"):
+        read({"a.csv": BOTH_PARENTS.replace("father,15-19,0.85", "father,15-19,8.5")}, date=2008.5)
+
+
+def test_a_column_of_completeness_that_varies_is_refused_and_an_empty_one_gives_way(read):
+    with pytest.raises(InputError, match="completeness does not hold one value"):
+        read({"a.csv": with_column(DEATHS, "completeness", 0.5, 0.52)}, date=2008.5, completeness=0.5)
+    [source] = read({"a.csv": with_column(DEATHS, "completeness", "")}, date=2008.5, completeness=0.5).sources
+    assert source.fieldwork.completeness == 0.5
+
+
+def test_a_column_that_varies_says_that_it_overrules_a_setting(read):
+    inputs = read({"mothers.csv": with_column(ALIVE, "mean_age", 26, 27)}, date=2008.5, mean_age=30)
+    assert any("own column mean_age is used" in note and "30" in note for note in inputs.notes)
+
+
+def test_a_table_of_hiv_is_read_with_its_own_options(read):
+    files = {
+        "mothers.csv": ALIVE,
+        "hiv.csv": "year;mine;art_coverage\n1990;0,05;0\n2000;0,15;0\n",
+        "list.toml": '[[files]]\npath = "mothers.csv"\n[[files]]\npath = "hiv.csv"\ntable = "hiv"\n'
+        'decimal = "comma"\ncolumns = { prevalence = "mine" }\n',
+    }
+    assert read(files, "list.toml", date=2008.5).hiv.frame["prevalence"].tolist() == [0.05, 0.15]
