@@ -18,7 +18,7 @@ from simbench.appraisal.measures import CHILD, MEN, SERIES, WOMEN, Series, log_h
 from simbench.appraisal.reading.jobs import Job
 from tools.appraisal import rivals
 from tools.appraisal.countries import Country, estimates
-from tools.appraisal.published import reference_table
+from tools.scoreboard.gaps import read
 
 Allowed = tuple[Allowance, Allowance]
 """For children and for adults."""
@@ -47,7 +47,7 @@ def overlaps(reference: Path, country: Country, allowed: Allowed) -> pd.DataFram
 
 def _of_births(reference: Path, country: Country, allowed: Allowed) -> Iterator[tuple[str, float, float]]:
     surveys = {rows["file"].iloc[0]: rows for rows in _apart(country, allowed, "births-or-rates").values()}
-    pairs = reference_table(reference, "checks/birth_history_overlap")
+    pairs = read(reference, "checks/birth_history_overlap")
     for pair in pairs[pairs["iso3"] == country.iso3].to_dict("records"):
         both = [surveys.get(f"births-{pair[name]}") for name in ("survey_id_first", "survey_id")]
         if all(rows is not None and pair["date"] > rows["start"].min() for rows in both):
@@ -115,7 +115,7 @@ def _by_appraisal(
 def benchmark(reference: Path, iso3: str, series: Series, dates: Floats, name: str = "world/world") -> Floats:
     """The UN's log hazard at these dates, or that of another table with the same columns."""
     column = "5q0" if series == CHILD else f"45q15_{series[1]}"
-    rows = reference_table(reference, name)
+    rows = read(reference, name)
     known = rows[rows["iso3"] == iso3].dropna(subset=column)
     return np.interp(dates, known["year"] + 0.5, log_hazard(known[column]), left=np.nan, right=np.nan)
 

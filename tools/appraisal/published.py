@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from tools.scoreboard.gaps import read
 
 FIRST, LAST = 1990.0, 2020.0
 MOST_SURVEYS = {"children": 2, "births": 5, "parents": 3, "siblings": 4}
@@ -21,14 +22,9 @@ class Table(NamedTuple):
     settings: dict[str, object]
 
 
-@cache
-def reference_table(reference: Path, name: str) -> pd.DataFrame:
-    return pd.read_csv(reference / f"{name}.csv", low_memory=False)
-
-
 def birth_histories(reference: Path) -> pd.DataFrame:
     """IGME's direct estimates from DHS, unadjusted. A survey's `end` is that of its last period."""
-    rows = reference_table(reference, "real/igme_survey_5q0")
+    rows = read(reference, "real/igme_survey_5q0")
     rows = rows.query("type == 'direct' and kind == 'DHS' and adjustment.isna()")
     rows = rows.dropna(subset=["interval", "se"]).drop_duplicates(["iso3", "survey_id", "date"])
     ends = (rows["date"] + rows["interval"] / 2).groupby([rows["iso3"], rows["survey_id"]]).transform("max")
@@ -42,13 +38,13 @@ def countries(reference: Path) -> list[str]:
 
 
 def tables(reference: Path, iso3: str) -> Iterator[Table]:
-    def read(name: str) -> pd.DataFrame:
-        return reference_table(reference, f"real/{name}").query("iso3 == @iso3", local_dict={"iso3": iso3})
+    def own(name: str) -> pd.DataFrame:
+        return read(reference, f"real/{name}").query("iso3 == @iso3", local_dict={"iso3": iso3})
 
-    yield from _children(read("children_ever_born"))
+    yield from _children(own("children_ever_born"))
     yield from _births(birth_histories(reference).query("iso3 == @iso3"))
-    yield from _parents(read("orphanhood"))
-    yield from _siblings(read("sibling_35q15"))
+    yield from _parents(own("orphanhood"))
+    yield from _siblings(own("sibling_35q15"))
 
 
 def _latest(rows: pd.DataFrame, column: str, topic: str) -> Iterator[tuple[float, pd.DataFrame]]:

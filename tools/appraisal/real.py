@@ -20,6 +20,7 @@ import pandas as pd
 from simbench.appraisal.simulating.ensemble import Effort
 from tools.appraisal import checks, published, rivals, sizing
 from tools.appraisal.countries import Country, simulated
+from tools.scoreboard.gaps import high_hiv
 
 EFFORT = Effort(members=48, size=100_000, thorough=0)
 CONTENDERS = ["appraise", *rivals.RIVALS]
@@ -93,10 +94,9 @@ def write(tables: dict[str, pd.DataFrame], out: Path) -> None:
 
 def main(reference: Path, scenarios: Path, work: Path, out: Path, countries: Sequence[str]) -> None:
     generic, own = [], []
-    high_hiv = set(published.reference_table(reference, "real/spectrum_2022")["iso3"])
     for iso3 in countries or published.countries(reference):
         generic.append(simulated(reference, scenarios / f"{iso3}.toml", work, EFFORT, is_generic=True))
-        if iso3 in high_hiv:
+        if iso3 in high_hiv(reference):
             own.append(simulated(reference, scenarios / f"{iso3}.toml", work, EFFORT, is_generic=False))
         print(iso3, file=sys.stderr, flush=True)
     write(scores(reference, generic, own), out)

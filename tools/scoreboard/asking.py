@@ -10,12 +10,12 @@ import pandas as pd
 
 from estimators.declaring import Estimate, registry
 from estimators.demography.histories import read_windows
-from simbench.population.ledger import SEXES
+from simbench.appraisal.measures import log_hazard
 from simbench.surveys.interview import Interview
 from simbench.surveys.parents import ask_about
 from simbench.surveys.registry import questionnaires
 from simbench.surveys.stages import AGE_MATCHED
-from tools.scoreboard.gaps import Figure, ends, log_hazard
+from tools.scoreboard.gaps import Figure, ends
 
 AROUND = 1.5
 """An estimate that has only a date is set against the truth for so many years on either side."""
@@ -85,7 +85,7 @@ def _parents(parent: str) -> Callable[[Interview, Sequence[str], str], dict[str,
         for group in groups:
             alive, dead, _ = ask_about(interview, parent, answering(interview, group, sex))
             answers[group] = float(log_hazard(dead.sum() / (alive | dead).sum()))
-        if sex in SEXES[1:]:  # sons alone are only ever set against daughters
+        if sex == "male":  # sons alone are only ever set against daughters
             return {group: Answer(value, np.nan) for group, value in answers.items()}
         counts = (
             _table(interview.at(AGE_MATCHED), "parents", parent)

@@ -11,16 +11,8 @@ import numpy as np
 import pandas as pd
 
 from estimators.arrays import Floats
-from tools.scoreboard.gaps import (
-    Figure,
-    Gap,
-    high_hiv,
-    interpolation,
-    less,
-    log_hazard,
-    read,
-    se_of_log_hazard,
-)
+from simbench.appraisal.measures import log_hazard
+from tools.scoreboard.gaps import Figure, Gap, high_hiv, interpolation, less, read, se_of_log_hazard
 
 OVERLAP, OVERLAP_HIV = "birth histories overlap, little HIV", "birth histories overlap, high HIV"
 OVERLAP_OTHERS = "birth histories overlap, not both DHS"

@@ -14,12 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators.arrays import Floats
+from simbench.appraisal.measures import log_hazard
 from simbench.scenario.reporting import Reporting
 from simbench.scenario.reporting.histories import OmittedSiblings
 from simbench.surveys import omission, siblings
 from simbench.surveys.parents import chance_of_adoption
 from simbench.surveys.sibling_dates import FEWEST_ROUNDED_YEARS, rounded
-from tools.scoreboard.gaps import Figure, log_hazard
+from tools.scoreboard.gaps import Figure
 from tools.scoreboard.tallies import AGES_AT_ORPHANING, DEATHS, YEARS, Tally
 
 YEARS_AGO = YEARS[:-1] + 0.5
@@ -66,8 +67,9 @@ def _siblings(errors: Reporting, counts: Counts, _: Floats) -> Floats:
     inside, (exposure, living) = counts["inside"], np.split(counts["exposure"], [-1], axis=1)
     once_rounded = inside.take(rounded(YEARS_AGO, FEWEST_ROUNDED_YEARS).astype(int), axis=1, mode="clip")
     counted = (1 - dates.heaping) * inside + dates.heaping * once_rounded
-    deaths = _total(_shortened(counts["deaths"] * _kept(error, counts), dates.shortening) * counted)
-    years = _total(exposure * _kept(error, counts)) + living * (1 - error.living)
+    kept = _kept(error, counts)
+    deaths = _total(_shortened(counts["deaths"] * kept, dates.shortening) * counted)
+    years = _total(exposure * kept) + living * (1 - error.living)
     return np.log(deaths / years) - np.log(_total(counts["deaths"] * inside) / (_total(exposure) + living))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -105,10 +105,9 @@ def left_out(
     evidence: Evidence,
     expected: Expected,
     priors: Mapping[str, Prior] = PRIORS,
-    checks: Collection[str] = FITTED_CHECKS,
 ) -> pd.DataFrame:
     """For each country, the sizes that were fitted without it and the others of its fold."""
-    countries, is_fitted = evidence.table["iso3"], evidence.table["check"].isin(checks)
+    countries, is_fitted = evidence.table["iso3"], evidence.table["check"].isin(FITTED_CHECKS)
     fold = folds(countries)
     found = {n: fit(evidence, expected, (is_fitted & (fold != n)).to_numpy(), priors) for n in fold.unique()}
     return pd.DataFrame({iso3: found[n] for iso3, n in fold.groupby(countries).first().items()}).T

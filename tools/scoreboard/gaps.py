@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from estimators.arrays import Floats
+from simbench.appraisal.measures import log_hazard
 
 
 class Figure(NamedTuple):
@@ -45,12 +46,6 @@ class Gap(NamedTuple):
     """Of `real`, from sampling."""
     of_biases: bool = False
     """Whether each figure is first set against the truth for its own date."""
-
-
-def log_hazard(q: ArrayLike) -> Floats:
-    """NaN unless the probability is between 0 and 1."""
-    q = np.asarray(q, dtype=float)
-    return np.log(-np.log1p(-np.where((q > 0) & (q < 1), q, np.nan)))
 
 
 def se_of_log_hazard(q: ArrayLike, se: ArrayLike) -> Floats:

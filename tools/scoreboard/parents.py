@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tools.scoreboard.gaps import Figure, Gap, log_hazard, read, se_of_log_hazard
+from simbench.appraisal.measures import log_hazard
+from tools.scoreboard.gaps import Figure, Gap, read, se_of_log_hazard
 
 PARENTS = ("mother", "father")
 REGISTERED = {parent: f"{parent}s dead against registration" for parent in PARENTS}

@@ -9,16 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tools.scoreboard.gaps import (
-    Figure,
-    Gap,
-    high_hiv,
-    interpolation,
-    less,
-    log_hazard,
-    read,
-    se_of_log_hazard,
-)
+from simbench.appraisal.measures import log_hazard
+from tools.scoreboard.gaps import Figure, Gap, high_hiv, interpolation, less, read, se_of_log_hazard
 
 OVERLAP, OVERLAP_HIV = "sibling histories overlap, little HIV", "sibling histories overlap, high HIV"
 WINDOWS, INDIRECT = "siblings' latest five years against seven", "siblings alive against direct"

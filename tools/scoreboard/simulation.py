@@ -94,12 +94,13 @@ class World(NamedTuple):
     ) -> Simulated:
         """`figures` are in order of country, and `errors` has each country's."""
         kept, calls = Memory(self.folder / "answers", verbose=0).cache(_kept), []
+        code = _code()
         for iso3, own in groupby(figures, lambda one: one.iso3):
             own = list(own)
             end = int(np.ceil(max(one.date for one in own)))
             span = {"population.size": SIZE, "population.end": end, "surveys": {}, "hiv.tolerance": 1.0}
             scenario = load_scenario((scenario_of or self.calibrated)(iso3), span)
-            calls.append(delayed(kept)(_code(), scenario, own, errors[iso3], tallied))
+            calls.append(delayed(kept)(code, scenario, own, errors[iso3], tallied))
         values, truths, counts = zip(*Parallel(self.jobs)(calls), strict=True)
         return Simulated(
             np.concatenate(values), np.concatenate(truths), [one for own in counts for one in own]

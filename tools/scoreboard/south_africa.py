@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from simbench.appraisal.measures import log_hazard
 from simbench.scenario.reporting import Reporting
 from tools.scoreboard import fit
-from tools.scoreboard.gaps import Evidence, Figure, Gap, log_hazard, read
+from tools.scoreboard.gaps import Evidence, Figure, Gap, read
 from tools.scoreboard.simulation import World
 
 KEYS = ("adoption.share", "absent_fathers.reported_dead", "miscoded_parents.share")

@@ -20,7 +20,7 @@ from tools.scoreboard.asking import answering
 from tools.scoreboard.gaps import Figure, ends
 
 YEARS = np.arange(51)
-"""The edges of the years since a death, and of respondents' ages."""
+"""The edges of the years since a death."""
 AGES_AT_ORPHANING = np.arange(-1, 51)
 DEATHS = {
     "later": (False, False),
@@ -88,8 +88,9 @@ def _children(interview: Interview, figure: Figure) -> Tally:
 
 
 @remembered(())
-def _named(interview: Interview, sex: str) -> tuple[Floats, Floats, Floats]:
-    """For each report of an adult sibling: the respondent's age, and the years since the birth and death."""
+def _named(interview: Interview, sex: str) -> tuple[Floats, Floats, Floats, Mask]:
+    """For each report of an adult sibling: the respondent's age, the years since the birth and the death, and
+    whether the death was from AIDS."""
     told = reports(interview, interview.respondents(15, 50, FEMALE), able_to_report(interview))
     own = facts(interview).reached_15[told.row] & (interview.ledger.sex[told.row] == SEXES.index(sex))
     rows, ledger = told.row[own], interview.ledger
@@ -141,7 +142,7 @@ def _aids_share(years_ago: Floats, aids: Mask, weights: Floats | float) -> Float
 
 
 def _parents(interview: Interview, figure: Figure) -> Tally:
-    """`adoptable` are the orphans whose foster parent is alive, by year of age and of age at orphaning."""
+    """`adoptable` are the orphans whose foster parent is alive, by year of age at orphaning."""
     ledger, date = interview.ledger, interview.date
     rows = answering(interview, figure.group, figure.variant)
     rows = rows[getattr(ledger, figure.question)[rows] >= 0]
